@@ -1,0 +1,1 @@
+//! Image files and block devices, in whatever container they arrive.

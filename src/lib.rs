@@ -1,0 +1,7 @@
+//! Reads and repairs OpenVMS Files-11 disks.
+
+pub mod device;
+mod host;
+pub mod progress;
+pub mod rms;
+pub mod vms;

@@ -1,0 +1,32 @@
+//! VMS value types that every layer may use: times, owners, protection and file names.
+
+pub(crate) mod bytes;
+mod name;
+mod number;
+mod pattern;
+mod protection;
+pub(crate) mod text;
+mod time;
+mod uic;
+
+pub use name::{DirectoryPath, FileName};
+pub(crate) use number::parse_number;
+pub use pattern::FileSpec;
+pub(crate) use pattern::{Wildcard, fold};
+pub use protection::Protection;
+pub use time::VmsTime;
+pub use uic::Uic;
+
+/// Text that does not spell the kind of value that was wanted.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("\"{text}\" is not {expected}")]
+pub struct ValueError {
+    text: String,
+    expected: String,
+}
+
+impl ValueError {
+    pub(crate) fn new(text: &str, expected: impl Into<String>) -> Self {
+        Self { text: text.to_owned(), expected: expected.into() }
+    }
+}

@@ -1,0 +1,160 @@
+use std::fmt;
+
+use super::text::{is_unprintable, push_code};
+
+/// `NAME.TYPE;version` as a disk holds it, decoded but not checked: it may hold any character.
+/// It displays with the `^` escapes of ODS-5, which also make it safe to show.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct FileName(String);
+
+impl FileName {
+    /// Wraps the text of a name, which has no escapes.
+    pub fn new(text: impl Into<String>) -> Self {
+        Self(text.into())
+    }
+
+    /// Joins `NAME.TYPE` and a version.
+    pub fn with_version(base: &str, version: u16) -> Self {
+        Self(format!("{base};{version}"))
+    }
+
+    /// The whole name without escapes.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    fn split_version(&self) -> (&str, Option<&str>) {
+        match self.0.bytes().rposition(|byte| !byte.is_ascii_digit()) {
+            Some(at) if self.0.as_bytes()[at] == b';' => (&self.0[..at], Some(&self.0[at + 1..])),
+            _ => (&self.0, None),
+        }
+    }
+
+    /// `NAME.TYPE`.
+    pub fn base(&self) -> &str {
+        self.split_version().0
+    }
+
+    /// `NAME`: everything before the last dot.
+    pub fn stem(&self) -> &str {
+        self.base().rsplit_once('.').map_or(self.base(), |(stem, _)| stem)
+    }
+
+    /// `TYPE`, without the dot.
+    pub fn file_type(&self) -> &str {
+        self.base().rsplit_once('.').map_or("", |(_, file_type)| file_type)
+    }
+
+    /// The version, if the name has a readable one.
+    pub fn version(&self) -> Option<u16> {
+        self.split_version().1?.parse().ok()
+    }
+
+    pub(crate) fn version_digits(&self) -> &str {
+        self.split_version().1.unwrap_or("")
+    }
+
+    /// Whether this is `NAME.DIR;1`, as a directory must be called.
+    pub fn names_a_directory(&self) -> bool {
+        self.file_type().eq_ignore_ascii_case("DIR") && self.version() == Some(1)
+    }
+}
+
+fn write_escaped(f: &mut impl fmt::Write, part: &str) -> fmt::Result {
+    if part.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'$' | b'_' | b'-')) {
+        return f.write_str(part);
+    }
+    let mut shown = String::new();
+    for character in part.chars() {
+        match character {
+            ' ' => shown.push_str("^_"),
+            _ if ".!#&'`()+@{},;[]%^=".contains(character) => shown.extend(['^', character]),
+            // VMS forbids the ASCII ones, but on a damaged disk they must still be typable.
+            _ if is_unprintable(character) || "\"*/:<>?\\|\u{A0}\u{FF}".contains(character) => {
+                push_code(&mut shown, character);
+            }
+            '\u{100}'..='\u{FFFF}' => push_code(&mut shown, character),
+            _ => shown.push(character),
+        }
+    }
+    f.write_str(&shown)
+}
+
+impl fmt::Display for FileName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (base, version) = self.split_version();
+        match base.rsplit_once('.') {
+            Some((stem, file_type)) => {
+                write_escaped(f, stem)?;
+                f.write_str(".")?;
+                write_escaped(f, file_type)?;
+            }
+            None => write_escaped(f, base)?,
+        }
+        version.map_or(Ok(()), |digits| f.write_str(";").and_then(|()| f.write_str(digits)))
+    }
+}
+
+/// The directories from the master directory down to a file, shown as `[A.B]` or `[000000]`.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct DirectoryPath {
+    names: Vec<String>,
+    /// Kept because a listing shows each path many times.
+    shown: String,
+}
+
+impl DirectoryPath {
+    /// The path through the directories of these names; none is the master directory.
+    pub fn new(names: Vec<String>) -> Self {
+        let mut shown = String::from(if names.is_empty() { "[000000" } else { "[" });
+        for (level, name) in names.iter().enumerate() {
+            if level > 0 {
+                shown.push('.');
+            }
+            // Writing to a String cannot fail.
+            let _ = write_escaped(&mut shown, name);
+        }
+        shown.push(']');
+        Self { names, shown }
+    }
+
+    /// The path of the subdirectory `name`.
+    pub fn child(&self, name: &str) -> Self {
+        Self::new(self.names.iter().cloned().chain([name.to_owned()]).collect())
+    }
+
+    /// The name of each level, without escapes.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+}
+
+impl Default for DirectoryPath {
+    fn default() -> Self {
+        Self::new(Vec::new())
+    }
+}
+
+impl fmt::Display for DirectoryPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.shown)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_dot_divides_name_from_type() {
+        let name = FileName::new("a.b c;d.Txt;12");
+        assert_eq!((name.stem(), name.file_type(), name.version()), ("a.b c;d", "Txt", Some(12)));
+        assert_eq!(name.to_string(), "a^.b^_c^;d.Txt;12");
+    }
+
+    #[test]
+    fn control_and_wide_characters_are_escaped() {
+        assert_eq!(FileName::new("\x1b\u{3a9}é.;1").to_string(), "^1B^U03A9é.;1");
+        assert_eq!(DirectoryPath::default().child("a.b").child("C").to_string(), "[a^.b.C]");
+    }
+}

@@ -1,0 +1,77 @@
+//! Turns bytes from a disk into text that is safe to show.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+pub fn latin1(bytes: &[u8]) -> String {
+    match std::str::from_utf8(bytes) {
+        Ok(ascii) if bytes.is_ascii() => ascii.to_owned(),
+        _ => bytes.iter().map(|&byte| char::from(byte)).collect(),
+    }
+}
+
+/// The Latin-1 bytes of `text`, if it has no other characters.
+pub fn to_latin1(text: &str) -> Option<Vec<u8>> {
+    text.chars().map(|character| u8::try_from(character).ok()).collect()
+}
+
+/// A fixed-width text field without its padding.
+pub fn unpadded(bytes: &[u8]) -> String {
+    latin1(bytes).trim_end_matches([' ', '\0']).to_owned()
+}
+
+/// The character that DUMP shows for a byte.
+pub fn dump_character(byte: u8) -> char {
+    if matches!(byte, 0x20..=0x7E | 0xA1..=0xFE) { char::from(byte) } else { '.' }
+}
+
+/// Control characters, and the Unicode marks that reorder or break a line.
+pub fn is_unprintable(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with every unprintable character spelled `^hh` or `^Uhhhh`, as VMS does in file names.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    printable_except(text, &[])
+}
+
+/// Like [`printable`], but lets the layout characters in `kept` through.
+pub fn printable_except<'a>(text: &'a str, kept: &[char]) -> Cow<'a, str> {
+    let hidden = |character: char| is_unprintable(character) && !kept.contains(&character);
+    if text.bytes().fold(true, |plain, byte| plain & matches!(byte, 0x20..=0x7E))
+        || !text.contains(hidden)
+    {
+        return Cow::Borrowed(text);
+    }
+    let mut shown = String::with_capacity(text.len() + 8);
+    for character in text.chars() {
+        if hidden(character) { push_code(&mut shown, character) } else { shown.push(character) }
+    }
+    Cow::Owned(shown)
+}
+
+pub fn push_code(text: &mut String, character: char) {
+    let code = u32::from(character);
+    // Writing to a String cannot fail.
+    let _ = if code < 0x100 { write!(text, "^{code:02X}") } else { write!(text, "^U{code:04X}") };
+}
+
+/// `1 file`, `2 files`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    match count.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_spelled_out() {
+        assert_eq!(printable("a\x1b[2J\u{9b}\u{202e}é"), "a^1B[2J^9B^U202Eé");
+        assert_eq!(printable_except("a\tb\x07", &['\t']), "a\tb^07");
+    }
+}
