@@ -6,3 +6,4 @@ mod memory;
 
 pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, View};
 pub use memory::MemoryDevice;
+pub(crate) mod mapfile;
