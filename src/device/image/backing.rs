@@ -1,0 +1,164 @@
+//! The host file or device behind an image, as a run of bytes.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use parking_lot::RwLock;
+
+use super::OpenError;
+use crate::device::{BLOCK_SIZE, Block, View};
+use crate::host::mapping;
+use crate::host::storage::{self, Identity, Kind, Writer};
+
+#[derive(Debug)]
+pub(super) struct Backing {
+    /// As the user gave it.
+    pub path: PathBuf,
+    /// When it was opened.
+    pub length: u64,
+    kind: Kind,
+    reader: File,
+    /// A second descriptor, so that giving up the right to write cannot fail.
+    writer: RwLock<Option<Writer>>,
+}
+
+impl Backing {
+    pub fn open(path: &Path) -> Result<Self, OpenError> {
+        let failed = |cause| open_error(path, cause);
+        let storage_kind = |metadata: &fs::Metadata| match Kind::of(metadata) {
+            Kind::Other(kind) => Err(OpenError::NotStorage { path: path.into(), kind }),
+            kind => Ok(kind),
+        };
+        // Look first: merely opening a tape drive or a pipe has effects.
+        let kind = storage_kind(&fs::metadata(path).map_err(failed)?)?;
+        let mut reader = storage::open_for_reading(path, kind).map_err(failed)?;
+        let kind = storage_kind(&reader.metadata().map_err(failed)?)?;
+        let length = reader.seek(SeekFrom::End(0)).map_err(failed)?;
+        Ok(Self { path: path.into(), length, kind, reader, writer: RwLock::default() })
+    }
+
+    /// A temporary file that stands in for the compressed one at `path`.
+    pub fn unpacked(path: &Path, reader: File, length: u64) -> Self {
+        Self { path: path.into(), length, kind: Kind::Regular, reader, writer: RwLock::default() }
+    }
+
+    pub fn is_device(&self) -> bool {
+        self.kind == Kind::BlockDevice
+    }
+
+    pub fn read(&self, at: u64, buffer: &mut [u8]) -> io::Result<()> {
+        if at.saturating_add(buffer.len() as u64) > self.length {
+            return Err(io::Error::other("it lies past the end of the file"));
+        }
+        match storage::read_at(&self.reader, at, buffer) {
+            Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => Err(shrunk()),
+            Err(cause) if self.is_device() && buffer.len() <= BLOCK_SIZE => {
+                storage::read_uncached(&self.reader, at, buffer).map_err(|_| cause)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The first and last 512 bytes, where containers keep their marks. Zeros stand in for what
+    /// cannot be read, since a bad block must not keep the rest of a disk from being opened.
+    pub fn ends(&self) -> Ends {
+        let part = |at| {
+            let mut block = [0; BLOCK_SIZE];
+            let length = self.length.min(BLOCK_SIZE as u64) as usize;
+            self.read(at, &mut block[..length]).ok().map(|()| block)
+        };
+        let (head, tail) = (part(0), self.length.checked_sub(BLOCK_SIZE as u64).map(part));
+        Ends {
+            head: head.unwrap_or([0; BLOCK_SIZE]),
+            tail: tail.flatten().unwrap_or([0; BLOCK_SIZE]),
+            unreadable: head.is_none() || tail == Some(None),
+        }
+    }
+
+    pub fn hole_length(&self, at: u64) -> u64 {
+        if self.is_device() { 0 } else { storage::hole_length(&self.reader, at) }
+    }
+
+    pub fn view(&self, at: u64, length: usize) -> Option<View> {
+        if self.is_device() {
+            return None;
+        }
+        Some(Box::new(mapping::map_readable(&self.reader, at, length)?))
+    }
+
+    pub fn is_writable(&self) -> bool {
+        self.writer.read().is_some()
+    }
+
+    pub fn start_writing(&self, override_lock: bool) -> Result<(), OpenError> {
+        let mut slot = self.writer.write();
+        if slot.is_some() {
+            return Ok(());
+        }
+        let path = || self.path.clone();
+        let failed = |cause: io::Error| match cause.kind() {
+            ErrorKind::ResourceBusy => OpenError::InUse { path: path() },
+            ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+                OpenError::WriteProtected { path: path(), cause }
+            }
+            _ => open_error(&self.path, cause),
+        };
+        let opened = self.reader.metadata().map_err(failed)?;
+        let check_same = |metadata: io::Result<fs::Metadata>| {
+            let same = Identity::of(&metadata.map_err(failed)?) == Identity::of(&opened);
+            same.then_some(()).ok_or_else(|| OpenError::Replaced { path: path() })
+        };
+        check_same(fs::metadata(&self.path))?;
+        if storage::is_write_protected(&opened) {
+            return Err(failed(io::Error::new(ErrorKind::PermissionDenied, "it is read-only")));
+        }
+        let writer = Writer::open(&self.path, self.kind, !override_lock).map_err(failed)?;
+        check_same(writer.file().metadata())?;
+        *slot = Some(writer);
+        Ok(())
+    }
+
+    /// The file is read-only afterwards, even if its last writes cannot be flushed.
+    pub fn stop_writing(&self) -> Result<(), OpenError> {
+        let flushed = self.writer.write().take().map_or(Ok(()), |last| last.file().sync_data());
+        flushed.map_err(|cause| OpenError::Unflushed { path: self.path.clone(), cause })
+    }
+
+    pub fn write(&self, at: u64, data: &[u8]) -> io::Result<()> {
+        let writer = self.writer.read();
+        let file = writer.as_ref().ok_or(ErrorKind::ReadOnlyFilesystem)?.file();
+        let metadata = file.metadata()?;
+        if storage::is_deleted(&metadata) {
+            return Err(io::Error::other(
+                "the file has been deleted or replaced since it was opened",
+            ));
+        }
+        if !self.is_device() && at + data.len() as u64 > metadata.len() {
+            return Err(shrunk());
+        }
+        storage::write_at(file, at, data)
+    }
+
+    pub fn flush(&self) -> io::Result<()> {
+        self.writer.read().as_ref().map_or(Ok(()), |writer| writer.file().sync_data())
+    }
+}
+
+/// See [`Backing::ends`].
+pub(super) struct Ends {
+    pub head: Block,
+    pub tail: Block,
+    pub unreadable: bool,
+}
+
+fn open_error(path: &Path, cause: io::Error) -> OpenError {
+    match cause.kind() {
+        ErrorKind::NotFound => OpenError::Missing { path: path.into() },
+        _ => OpenError::Io { path: path.into(), cause },
+    }
+}
+
+fn shrunk() -> io::Error {
+    io::Error::other("the file has become shorter since it was opened")
+}

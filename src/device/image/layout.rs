@@ -1,0 +1,183 @@
+//! Where each byte of a disk lies in its container.
+
+use std::io;
+use std::ops::Range;
+
+use super::backing::Backing;
+use super::floppy::Floppy;
+use super::vhd::{Parent, SparseVhd};
+use super::{BLOCK_BYTES, cd};
+
+/// Bounds the work of one question about holes; the caller simply asks again.
+const MAX_RUNS_PER_HOLE: usize = 1024;
+
+/// A container. Each `length` counts the bytes of the file that come before any footer.
+#[derive(Debug)]
+pub(super) enum Layout {
+    Linear { length: u64, kind: Linear },
+    Floppy { length: u64, drive: Floppy, has_footer: bool },
+    Cd { length: u64 },
+    Sparse(Box<SparseVhd>),
+}
+
+/// The containers that hold blocks in order from the start of the file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Linear {
+    Raw,
+    PlainFile,
+    Simh,
+    FixedVhd,
+}
+
+/// Bytes of the disk that lie together.
+pub(super) struct Run<'a> {
+    pub length: u64,
+    pub place: Place<'a>,
+    /// The bytes of the file that say where the run is, and without which it cannot be trusted.
+    pub guides: [Range<u64>; 2],
+}
+
+pub(super) enum Place<'a> {
+    File(u64),
+    Zeros,
+    /// At the same position in another disk.
+    Parent(&'a Parent),
+    Lost(io::Error),
+}
+
+impl<'a> Run<'a> {
+    pub fn new(length: u64, place: Place<'a>) -> Self {
+        Self { length, place, guides: [0..0, 0..0] }
+    }
+}
+
+impl Layout {
+    pub fn raw(file: &Backing) -> Self {
+        Self::Linear { length: file.length, kind: Linear::Raw }
+    }
+
+    pub fn blocks(&self) -> u64 {
+        match self {
+            Self::Linear { length, kind: Linear::PlainFile } => length.div_ceil(BLOCK_BYTES),
+            Self::Linear { length, .. } => length / BLOCK_BYTES,
+            Self::Floppy { drive, .. } => drive.blocks(),
+            Self::Cd { length } => cd::blocks(*length),
+            Self::Sparse(vhd) => vhd.blocks(),
+        }
+    }
+
+    pub fn parent(&self) -> Option<&Parent> {
+        match self {
+            Self::Sparse(vhd) => vhd.parent(),
+            _ => None,
+        }
+    }
+
+    pub fn name(&self, file: &Backing) -> String {
+        let raw = if file.is_device() { "block device" } else { "raw image" };
+        let footer = |present| if present { " with a SIMH footer" } else { "" };
+        match self {
+            Self::Linear { kind: Linear::FixedVhd, .. } => "fixed VHD".into(),
+            Self::Linear { kind: Linear::PlainFile, .. } if !file.is_device() => "host file".into(),
+            Self::Linear { kind, .. } => format!("{raw}{}", footer(*kind == Linear::Simh)),
+            Self::Floppy { drive, has_footer, .. } => {
+                format!(
+                    "{} in physical sector order{}",
+                    drive.format.keyword(),
+                    footer(*has_footer)
+                )
+            }
+            Self::Cd { .. } => "CD with 2352-byte sectors".into(),
+            Self::Sparse(vhd) if vhd.parent().is_some() => "differencing VHD".into(),
+            Self::Sparse(_) => "dynamic VHD".into(),
+        }
+    }
+
+    /// The longest run from `position`, which is never empty.
+    fn locate(&self, file: &Backing, position: u64) -> Run<'_> {
+        if position / BLOCK_BYTES >= self.blocks() {
+            return Run::new(
+                u64::MAX,
+                Place::Lost(io::Error::other("the container ends before it")),
+            );
+        }
+        match *self {
+            Self::Linear { length, .. } if position < length => {
+                Run::new(length - position, Place::File(position))
+            }
+            Self::Linear { .. } => Run::new(BLOCK_BYTES - position % BLOCK_BYTES, Place::Zeros),
+            Self::Floppy { length, drive, .. } => drive.locate(position, length),
+            Self::Cd { .. } => cd::locate(file, position),
+            Self::Sparse(ref vhd) => vhd.locate(file, position),
+        }
+    }
+
+    /// The runs that make up `bytes` of the disk, each with its position on the disk.
+    pub fn runs<'a>(
+        &'a self,
+        file: &'a Backing,
+        mut bytes: Range<u64>,
+    ) -> impl Iterator<Item = (u64, Run<'a>)> {
+        std::iter::from_fn(move || {
+            let position = bytes.clone().next()?;
+            let mut run = self.locate(file, position);
+            run.length = run.length.min(bytes.end - position);
+            bytes.start += run.length;
+            Some((position, run))
+        })
+    }
+
+    pub fn read(&self, file: &Backing, start: u64, buffer: &mut [u8]) -> io::Result<()> {
+        for (position, run) in self.runs(file, start..start + buffer.len() as u64) {
+            let part = &mut buffer[(position - start) as usize..][..run.length as usize];
+            match run.place {
+                Place::File(at) => file.read(at, part)?,
+                Place::Zeros => part.fill(0),
+                Place::Parent(parent) => parent.layout.read(&parent.file, position, part)?,
+                Place::Lost(cause) => return Err(cause),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn is_writable_in_place(&self) -> bool {
+        matches!(self, Self::Linear { .. } | Self::Floppy { .. })
+    }
+
+    /// Only for a layout that is writable in place.
+    pub fn write(&self, file: &Backing, start: u64, data: &[u8]) -> io::Result<()> {
+        // Find every part first, so that a block with a missing sector is not half written.
+        let mut parts = Vec::new();
+        for (position, run) in self.runs(file, start..start + data.len() as u64) {
+            let part = &data[(position - start) as usize..][..run.length as usize];
+            match run.place {
+                Place::File(at) => parts.push((at, part)),
+                // The padding of a plain file's last block.
+                Place::Zeros => {}
+                Place::Parent(_) => return Err(io::ErrorKind::Unsupported.into()),
+                Place::Lost(cause) => return Err(cause),
+            }
+        }
+        parts.into_iter().try_for_each(|(at, part)| file.write(at, part))
+    }
+
+    /// How many of `bytes`, from the first on, are known to be zero without reading them.
+    pub fn hole_length(&self, file: &Backing, bytes: Range<u64>) -> u64 {
+        let mut total = 0;
+        for (position, run) in self.runs(file, bytes).take(MAX_RUNS_PER_HOLE) {
+            let hole = match run.place {
+                Place::File(at) => file.hole_length(at).min(run.length),
+                Place::Zeros => run.length,
+                Place::Parent(parent) => {
+                    parent.layout.hole_length(&parent.file, position..position + run.length)
+                }
+                Place::Lost(_) => 0,
+            };
+            total += hole;
+            if hole < run.length {
+                break;
+            }
+        }
+        total
+    }
+}

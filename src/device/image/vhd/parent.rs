@@ -1,0 +1,103 @@
+//! Finds the disk that a differencing VHD was made from.
+
+use std::path::{Path, PathBuf};
+
+use super::{Footer, be_quad, open_in_chain, uuid};
+use crate::device::image::backing::Backing;
+use crate::device::image::layout::Layout;
+use crate::device::image::{OpenError, be_long};
+use crate::vms::bytes::slice;
+use crate::vms::text::printable;
+
+/// The most files in one chain of VHDs. It also ends a loop.
+const MAX_CHAIN: usize = 32;
+const MAX_LOCATOR_BYTES: u32 = 8192;
+
+const PARENT_UUID: usize = 40;
+const PARENT_NAME: usize = 64;
+const PARENT_NAME_SIZE: usize = 512;
+const LOCATORS: usize = 576;
+const LOCATOR_SIZE: usize = 24;
+const LOCATOR_COUNT: usize = 8;
+const LOCATOR_LENGTH: usize = 8;
+const LOCATOR_OFFSET: usize = 16;
+
+#[derive(Debug)]
+pub struct Parent {
+    pub file: Backing,
+    pub layout: Layout,
+}
+
+impl Parent {
+    /// Opens the parent that the dynamic `header` of `child` names.
+    pub(super) fn open(
+        child: &Backing,
+        header: &[u8],
+        depth: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, OpenError> {
+        let path = || child.path.clone();
+        if depth >= MAX_CHAIN {
+            return Err(OpenError::EndlessParents { path: path(), limit: MAX_CHAIN });
+        }
+        let name = decode_path(slice(header, PARENT_NAME, PARENT_NAME_SIZE), u16::from_be_bytes);
+        let mut refusal = None;
+        // The names come from the image, so they must never lead to a device.
+        for candidate in candidates(child, header, &name).into_iter().filter(|path| path.is_file())
+        {
+            let file = match Backing::open(&candidate) {
+                Ok(file) => file,
+                Err(error) => {
+                    refusal.get_or_insert(error);
+                    continue;
+                }
+            };
+            match Footer::find(&file.ends(), file.length) {
+                Some(footer) if footer.uuid() == uuid(header, PARENT_UUID) => {
+                    let mut own = Vec::new();
+                    let layout = open_in_chain(&file, &footer, depth + 1, &mut own)?;
+                    let shown = candidate.display();
+                    warnings
+                        .extend(own.iter().map(|text| format!("in the parent {shown}, {text}")));
+                    return Ok(Self { file, layout });
+                }
+                _ => refusal
+                    .get_or_insert(OpenError::WrongParent { path: path(), parent: candidate }),
+            };
+        }
+        let name = printable(&name).into_owned();
+        Err(refusal.unwrap_or(OpenError::MissingParent { path: path(), name }))
+    }
+}
+
+/// Where the parent may be, best first. Files are usually moved together, so an absolute path
+/// comes last.
+fn candidates(child: &Backing, header: &[u8], name: &str) -> Vec<PathBuf> {
+    let real_path = child.path.canonicalize().unwrap_or_else(|_| child.path.clone());
+    let folder = real_path.parent().unwrap_or(Path::new(""));
+    let relative = locators(child, header, b"W2ru");
+    let mut absolute = locators(child, header, b"W2ku");
+    absolute.push(name.into());
+    let beside = absolute.iter().rev().chain(&relative).filter_map(|path| path.file_name());
+    let relative = relative.iter().map(PathBuf::as_path);
+    let paths = relative.chain(beside.map(Path::new)).chain(absolute.iter().map(PathBuf::as_path));
+    paths.map(|path| folder.join(path)).collect()
+}
+
+fn locators(child: &Backing, header: &[u8], platform: &[u8; 4]) -> Vec<PathBuf> {
+    let entries = slice(header, LOCATORS, LOCATOR_SIZE * LOCATOR_COUNT).chunks(LOCATOR_SIZE);
+    entries
+        .filter(|entry| entry.starts_with(platform))
+        .filter_map(|entry| {
+            let mut bytes = vec![0; be_long(entry, LOCATOR_LENGTH).min(MAX_LOCATOR_BYTES) as usize];
+            child.read(be_quad(entry, LOCATOR_OFFSET), &mut bytes).ok()?;
+            Some(decode_path(&bytes, u16::from_le_bytes).into())
+        })
+        .collect()
+}
+
+/// A Windows path in UTF-16, which a zero may end.
+fn decode_path(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).take_while(|&unit| unit != 0);
+    String::from_utf16_lossy(&units.collect::<Vec<_>>()).replace('\\', "/")
+}
