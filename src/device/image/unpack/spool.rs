@@ -7,7 +7,6 @@ use std::path::Path;
 use crate::device::image::OpenError;
 use crate::device::image::backing::Backing;
 use crate::host::{self, storage};
-use crate::vms::bytes::is_zero;
 
 /// The largest disk that 32-bit block numbers can address.
 const MAX_UNPACKED_BYTES: u64 = 2 << 40;
@@ -20,6 +19,7 @@ const RESERVE_BYTES: u64 = 256 << 20;
 
 const BATCH_BYTES: usize = 1 << 20;
 const PAGE_BYTES: usize = 4096;
+static ZERO_PAGE: [u8; PAGE_BYTES] = [0; PAGE_BYTES];
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -75,6 +75,8 @@ impl<'a> Spool<'a> {
         if self.length + count as u64 > self.limits.length {
             return Err(too_large(self.limits.length));
         }
+        // A comparison stops at the first data, and is fast even in an unoptimised build.
+        let is_zero = |page| ZERO_PAGE.starts_with(page);
         let zero_pages: Vec<bool> = self.batch[..count].chunks(PAGE_BYTES).map(is_zero).collect();
         let mut start = 0;
         for pages in zero_pages.chunk_by(PartialEq::eq) {
