@@ -1,0 +1,156 @@
+//! Sequential files, in every record format.
+
+use std::io::{self, Read, Write};
+
+use super::record::{MAX_RECORD, Sink, fixed_size};
+use super::window::Window;
+use super::{Damage, Record, RecordAttributes, RecordError, RecordFormat};
+use crate::device::BLOCK_SIZE;
+use crate::vms::bytes::{slice, word};
+
+/// In place of a count: the rest of the block is unused.
+const NEXT_BLOCK: u16 = 0xFFFF;
+/// A stream record that is longer than this comes in pieces.
+pub(super) const STREAM_PIECE: usize = 64 << 10;
+
+pub(super) fn read<E: From<RecordError>>(
+    source: &mut dyn Read,
+    attributes: &RecordAttributes,
+    sink: &mut Sink<E>,
+) -> Result<(), E> {
+    let mut window = Window::new(source, attributes.byte_length());
+    if window.peek(1)?.is_empty() {
+        return Ok(());
+    }
+    if let Some(size) = fixed_size(attributes).map_err(|damage| damage.at(0))? {
+        return read_fixed(window, size, attributes.spans_blocks(), sink);
+    }
+    match attributes.format() {
+        RecordFormat::Undefined => read_fixed(window, BLOCK_SIZE, true, sink),
+        RecordFormat::Variable | RecordFormat::Vfc => read_counted(window, attributes, sink),
+        format @ (RecordFormat::Stream | RecordFormat::StreamLf | RecordFormat::StreamCr) => {
+            read_stream(window, format, sink)
+        }
+        _ => Err(Damage::Format.at(0).into()),
+    }
+}
+
+/// The bytes from `offset` to the next block boundary; none if it is on one.
+fn rest_of_block(offset: u64) -> usize {
+    (offset.wrapping_neg() % BLOCK_SIZE as u64) as usize
+}
+
+fn read_fixed<E: From<RecordError>>(
+    mut window: Window,
+    size: usize,
+    spans_blocks: bool,
+    sink: &mut Sink<E>,
+) -> Result<(), E> {
+    let padded = size.next_multiple_of(2);
+    loop {
+        let data = slice(window.peek(size)?, 0, size);
+        if data.is_empty() {
+            return Ok(());
+        }
+        sink(Record::new(data))?;
+        window.skip(padded)?;
+        let room = rest_of_block(window.offset());
+        if !spans_blocks && padded <= BLOCK_SIZE && room < padded {
+            window.skip(room)?;
+        }
+    }
+}
+
+fn read_counted<E: From<RecordError>>(
+    mut window: Window,
+    attributes: &RecordAttributes,
+    sink: &mut Sink<E>,
+) -> Result<(), E> {
+    loop {
+        let offset = window.offset();
+        let count = match window.peek(2)? {
+            [] => return Ok(()),
+            [_] => return Err(Damage::CutOff.at(offset).into()),
+            bytes if attributes.has_big_endian_counts() => word(bytes, 0).swap_bytes(),
+            bytes => word(bytes, 0),
+        };
+        if count == NEXT_BLOCK {
+            window.skip(2 + rest_of_block(offset + 2))?;
+            continue;
+        }
+        let length = usize::from(count);
+        if length > MAX_RECORD {
+            return Err(Damage::Count(count).at(offset).into());
+        }
+        let bytes = slice(window.peek(2 + length)?, 2, length);
+        let record = Record::counted(bytes, attributes);
+        if bytes.len() < length {
+            // The start of a record is better than none of it.
+            record.into_iter().filter(|record| !record.data.is_empty()).try_for_each(sink)?;
+            return Err(Damage::CutOff.at(offset).into());
+        }
+        sink(record.map_err(|damage| damage.at(offset))?)?;
+        window.skip(2 + length.next_multiple_of(2))?;
+    }
+}
+
+fn read_stream<E: From<RecordError>>(
+    mut window: Window,
+    format: RecordFormat,
+    sink: &mut Sink<E>,
+) -> Result<(), E> {
+    let mut searched = 0;
+    loop {
+        // Looking one byte past a piece keeps a CR with its LF, and leaves data for a last piece.
+        let bytes = slice(window.peek(searched + 1)?, 0, STREAM_PIECE + 1);
+        let (record, length) = match find_terminator(&bytes[searched..], format) {
+            Some(at) => {
+                let whole = &bytes[..=searched + at];
+                (without_terminator(whole, format), whole.len())
+            }
+            None if bytes.is_empty() => return Ok(()),
+            None if bytes.len() == searched => (Record::new(bytes), searched),
+            None if bytes.len() > STREAM_PIECE => {
+                (Record { continues: true, ..Record::new(&bytes[..STREAM_PIECE]) }, STREAM_PIECE)
+            }
+            None => {
+                searched = bytes.len();
+                continue;
+            }
+        };
+        sink(record)?;
+        window.skip(length)?;
+        searched = 0;
+    }
+}
+
+fn find_terminator(bytes: &[u8], format: RecordFormat) -> Option<usize> {
+    match format {
+        RecordFormat::StreamLf => memchr::memchr(b'\n', bytes),
+        RecordFormat::StreamCr => memchr::memchr(b'\r', bytes),
+        _ => memchr::memchr3(b'\n', b'\x0B', b'\x0C', bytes),
+    }
+}
+
+fn without_terminator(whole: &[u8], format: RecordFormat) -> Record<'_> {
+    let terminator: &[u8] = match format {
+        RecordFormat::StreamLf => b"\n",
+        RecordFormat::StreamCr => b"\r",
+        _ => b"\r\n",
+    };
+    match whole.strip_suffix(terminator) {
+        Some(data) => Record { terminated: true, ..Record::new(data) },
+        None => Record::new(whole),
+    }
+}
+
+/// Writes one record of a VAR file.
+pub(crate) fn write_variable_record(out: &mut dyn Write, data: &[u8]) -> io::Result<()> {
+    if data.len() > MAX_RECORD {
+        let text = format!("a record of {} bytes is over the limit of {MAX_RECORD}", data.len());
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, text));
+    }
+    out.write_all(&(data.len() as u16).to_le_bytes())?;
+    out.write_all(data)?;
+    out.write_all(&[0][..data.len() % 2])
+}

@@ -1,0 +1,172 @@
+//! Turns records into host text.
+
+use std::io::{self, Read, Seek, Write};
+
+use super::{
+    CarriageControl, Record, RecordAttributes, RecordError, RecordFormat, for_each_record,
+};
+use crate::vms::bytes::byte;
+
+/// Writes a file as text with LF line ends, without changing its character set.
+///
+/// Carriage control becomes blank lines and form feeds, and a CR where one record prints over
+/// another. If the records are broken, the text that could be reached is written first. There
+/// are many small writes, so `out` should be buffered.
+pub fn write_text<R: Read + Seek>(
+    source: R,
+    attributes: &RecordAttributes,
+    out: &mut dyn Write,
+) -> Result<(), RecordError> {
+    let mut printer = Printer::new(out);
+    let format = attributes.format();
+    let is_counted_or_fixed =
+        matches!(format, RecordFormat::Fixed | RecordFormat::Variable | RecordFormat::Vfc);
+    let outcome = for_each_record(source, attributes, |record| {
+        match (attributes.carriage_control(), format) {
+            (_, RecordFormat::Undefined) => printer.out.write_all(record.data),
+            (CarriageControl::Fortran, _) => printer.fortran_record(record, format),
+            (CarriageControl::Print, RecordFormat::Vfc) => printer.print_record(record),
+            _ => printer.plain_record(record.data, is_counted_or_fixed || record.terminated),
+        }
+        .map_err(RecordError::Output)
+    });
+    if !matches!(outcome, Err(RecordError::Output(_))) {
+        printer.end_open_line().map_err(RecordError::Output)?;
+    }
+    outcome
+}
+
+/// What a printer is told to do before or after a record.
+#[derive(Clone, Copy)]
+enum Motion {
+    Stay,
+    Lines(u8),
+    Return,
+    Page,
+    Send(u8),
+}
+
+impl Motion {
+    fn from_print_control(code: u8) -> Self {
+        match code {
+            0x01..=0x7F => Self::Lines(code),
+            0x8A => Self::Lines(1),
+            0x8C => Self::Page,
+            0x8D => Self::Return,
+            0x80..=0x9F => Self::Send(code & 0x1F),
+            0xA0..=0xBF => Self::Send(0x80 | code & 0x1F),
+            _ => Self::Stay,
+        }
+    }
+
+    /// Before and after.
+    fn from_fortran_control(code: u8) -> (Self, Self) {
+        match code {
+            b'0' => (Self::Lines(2), Self::Return),
+            b'1' => (Self::Page, Self::Return),
+            b'+' => (Self::Stay, Self::Return),
+            b'$' => (Self::Lines(1), Self::Stay),
+            0 => (Self::Stay, Self::Stay),
+            _ => (Self::Lines(1), Self::Return),
+        }
+    }
+}
+
+/// VMS starts a line before a record; host text ends one after it.
+struct Printer<'a> {
+    out: &'a mut dyn Write,
+    /// False until the first line is reached, which takes no LF.
+    started: bool,
+    /// Whether the current line holds a record, even an empty one, and so needs its LF.
+    line_open: bool,
+    carriage: Carriage,
+    /// The motion after a FORTRAN record of which more pieces are to come.
+    owed: Option<Motion>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Carriage {
+    OnBlankLine,
+    AfterText,
+    /// More text on this line would print over what is there.
+    Returned,
+}
+
+impl<'a> Printer<'a> {
+    fn new(out: &'a mut dyn Write) -> Self {
+        Self { out, started: false, line_open: false, carriage: Carriage::OnBlankLine, owed: None }
+    }
+
+    fn plain_record(&mut self, data: &[u8], ends_line: bool) -> io::Result<()> {
+        self.out.write_all(data)?;
+        if ends_line { self.out.write_all(b"\n") } else { Ok(()) }
+    }
+
+    fn print_record(&mut self, record: Record) -> io::Result<()> {
+        self.before_record(Motion::from_print_control(byte(record.control, 0)))?;
+        self.text(record.data)?;
+        self.perform(Motion::from_print_control(byte(record.control, 1)))
+    }
+
+    fn fortran_record(&mut self, record: Record, format: RecordFormat) -> io::Result<()> {
+        let mut data = record.data;
+        if format == RecordFormat::Stream {
+            data = data.strip_suffix(b"\n").unwrap_or(data);
+        }
+        let after = match self.owed.take() {
+            Some(after) => after,
+            None => {
+                let code = data.split_off_first().copied().unwrap_or(b' ');
+                let (before, after) = Motion::from_fortran_control(code);
+                self.before_record(before)?;
+                after
+            }
+        };
+        self.text(data)?;
+        self.owed = record.continues.then_some(after);
+        if record.continues { Ok(()) } else { self.perform(after) }
+    }
+
+    fn before_record(&mut self, motion: Motion) -> io::Result<()> {
+        let Motion::Lines(count) = motion else { return self.perform(motion) };
+        self.perform(Motion::Lines(count - u8::from(!self.started)))?;
+        self.line_open = true;
+        Ok(())
+    }
+
+    fn perform(&mut self, motion: Motion) -> io::Result<()> {
+        match motion {
+            Motion::Lines(count) => {
+                (self.started, self.line_open) = (true, false);
+                self.carriage = Carriage::OnBlankLine;
+                (0..count).try_for_each(|_| self.out.write_all(b"\n"))?;
+            }
+            Motion::Return if self.carriage == Carriage::AfterText => {
+                self.carriage = Carriage::Returned;
+            }
+            Motion::Page => {
+                self.end_open_line()?;
+                self.text(b"\x0C")?;
+                self.carriage = Carriage::OnBlankLine;
+            }
+            Motion::Send(character) => self.text(&[character])?,
+            Motion::Stay | Motion::Return => {}
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, data: &[u8]) -> io::Result<()> {
+        if data.is_empty() {
+            return Ok(());
+        }
+        if self.carriage == Carriage::Returned {
+            self.out.write_all(b"\r")?;
+        }
+        (self.started, self.line_open, self.carriage) = (true, true, Carriage::AfterText);
+        self.out.write_all(data)
+    }
+
+    fn end_open_line(&mut self) -> io::Result<()> {
+        if self.line_open { self.perform(Motion::Lines(1)) } else { Ok(()) }
+    }
+}
