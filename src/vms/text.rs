@@ -57,6 +57,29 @@ pub fn push_code(text: &mut String, character: char) {
     let _ = if code < 0x100 { write!(text, "^{code:02X}") } else { write!(text, "^U{code:04X}") };
 }
 
+/// Two lower-case hex digits for each byte.
+pub fn hex(bytes: &[u8]) -> String {
+    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
+    bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 0xF)]).collect()
+}
+
+/// One line of JSON, in which the unprintable characters that JSON would allow are escaped too.
+pub fn json_line(value: &impl serde::Serialize) -> String {
+    // Our values have no map with keys other than text, so this cannot fail.
+    let mut json = serde_json::to_string(value).unwrap_or_default();
+    if matches!(printable(&json), Cow::Owned(_)) {
+        let escaped = |character| {
+            if is_unprintable(character) {
+                format!("\\u{:04x}", u32::from(character))
+            } else {
+                character.to_string()
+            }
+        };
+        json = json.chars().map(escaped).collect();
+    }
+    json + "\n"
+}
+
 /// `1 file`, `2 files`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     match count.try_into().unwrap_or(u64::MAX) {

@@ -1,0 +1,88 @@
+//! The headers of one file: its primary and its extensions.
+
+use super::{Error, FileId, HeaderState, Slot, VolumeSet};
+
+/// What is wrong with a link to an extension header.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LinkFault {
+    /// The slot holds no header that continues this file. The chain ends here.
+    #[error("extension header {0} is gone, or now belongs to another file")]
+    Gone(FileId),
+    /// The slot cannot be reached, for the reason given. The chain ends here.
+    #[error("extension header {0} is out of reach: {1}")]
+    OutOfReach(FileId, String),
+    /// The header was followed, although it is damaged or deleted while the primary is not.
+    #[error("extension header {0} is not valid, but was used")]
+    Doubtful(FileId),
+}
+
+impl LinkFault {
+    /// Whether the chain goes on in spite of it.
+    pub(crate) fn was_followed(&self) -> bool {
+        matches!(self, Self::Doubtful(_))
+    }
+}
+
+/// The headers of a file, as far as they can be followed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Chain {
+    /// The header that the chain was started from, then each extension.
+    pub headers: Vec<Slot>,
+    /// Empty if the chain is whole and sound.
+    pub faults: Vec<LinkFault>,
+}
+
+impl VolumeSet {
+    /// The chain as far as each header links back to `primary`. VMS reads on regardless, but
+    /// whoever changes or deletes the file must not touch another's headers.
+    pub(crate) fn own_chain(&self, primary: &Slot) -> Chain {
+        let mut chain = self.chain(primary);
+        if let Some(foreign) =
+            chain.headers.iter().skip(1).position(|slot| slot.back_link() != primary.id)
+        {
+            chain.faults.push(LinkFault::Gone(chain.headers[foreign + 1].id));
+            chain.headers.truncate(foreign + 1);
+        }
+        chain
+    }
+
+    /// Follows the extension links from `first`, which may be live or deleted.
+    pub fn chain(&self, first: &Slot) -> Chain {
+        let mut chain = Chain { headers: vec![first.clone()], faults: Vec::new() };
+        let links_back = |next: &Slot| {
+            let back = next.back_link();
+            back.sequence == first.id.sequence && (first.id.is_null() || back == first.id)
+        };
+        while let Some((last, link)) =
+            chain.headers.last().and_then(|last| Some((last, last.extension()?)))
+        {
+            // Segment numbers only rise, so the chain cannot loop. Unless both ends are live the
+            // slot may have been reused, and only the back link can tell.
+            let continues = |next: &Slot| {
+                last.header.segment().checked_add(1) == Some(next.header.segment())
+                    && (first.is_live() && next.is_live()
+                        || !first.is_primary()
+                        || links_back(next))
+            };
+            match self.follow(last, link, continues) {
+                Ok(Some(next)) => {
+                    if next.state == HeaderState::Damaged
+                        || next.state != first.state && first.state == HeaderState::Valid
+                    {
+                        chain.faults.push(LinkFault::Doubtful(link));
+                    }
+                    chain.headers.push(next);
+                }
+                failed => {
+                    let out_of_reach =
+                        |error: Error| LinkFault::OutOfReach(link, error.to_string());
+                    chain.faults.push(failed.err().map_or(LinkFault::Gone(link), out_of_reach));
+                    break;
+                }
+            }
+        }
+        chain
+    }
+}

@@ -1,0 +1,151 @@
+//! Hands out header slots, and grows the index file.
+
+use std::collections::BTreeSet;
+
+use super::{Editor, home_of};
+use crate::device::{BLOCK_SIZE, BlockDevice};
+use crate::ods2::fields::fh2;
+use crate::ods2::{
+    Error, FileId, Header, HeaderState, HomeBlock, IndexFile, MemberCensus, Slot, VolumeSet,
+};
+
+const SMALLEST_GROWTH: u64 = 16;
+
+pub struct SpareSlots {
+    unused: BTreeSet<u32>,
+    /// Slots of deleted files, taken only when the index file cannot grow.
+    deleted: BTreeSet<u32>,
+    /// The first number past everything that the census saw.
+    next: u32,
+}
+
+/// VMS gives out no number whose low word is zero.
+fn is_usable(number: u32) -> bool {
+    number as u16 != 0
+}
+
+impl SpareSlots {
+    pub fn new(home: &HomeBlock, census: &MemberCensus) -> Self {
+        let allowed = |number: u32| {
+            is_usable(number)
+                && (home.reserved_files() + 1..=home.maximum_files()).contains(&number)
+                && !census.unreadable.contains(&number)
+        };
+        let in_state = |state| {
+            census
+                .iter()
+                .filter(move |(id, slot)| slot.state == state && allowed(id.number))
+                .map(|(id, _)| id.number)
+                .collect()
+        };
+        let next = (census.slots.len() as u32).max(home.reserved_files() + 1);
+        Self {
+            unused: in_state(HeaderState::Unused),
+            deleted: in_state(HeaderState::Deleted),
+            next,
+        }
+    }
+
+    pub fn withhold(&mut self, number: u32) {
+        self.unused.remove(&number);
+        self.deleted.remove(&number);
+    }
+}
+
+impl VolumeSet {
+    /// Moves the end-of-file mark of a member's index file past the slot `last`, which it must map.
+    pub(crate) fn extend_index_to(&mut self, last: FileId) -> Result<(), Error> {
+        let index = self.member(last.rvn)?.index().ok_or(Error::NotMapped)?;
+        if last.number <= index.slots_in_use() {
+            return Ok(());
+        }
+        let blocks = index.factor() + u64::from(last.number);
+        let mut own = self.index_header(last.rvn)?;
+        own.header.set_byte_length(blocks * BLOCK_SIZE as u64);
+        own.header.raise_highwater(blocks);
+        self.store_index_header(&own)
+    }
+
+    fn index_header(&self, rvn: u8) -> Result<Slot, Error> {
+        let own = self.slot(FileId::INDEX.on(rvn))?;
+        if own.is_live() {
+            Ok(own)
+        } else {
+            Err(Error::NoRoom("the index file cannot grow while its header is damaged"))
+        }
+    }
+
+    fn store_index_header(&mut self, own: &Slot) -> Result<(), Error> {
+        self.store(own)?;
+        let volume = self.member_mut(own.id.rvn)?;
+        volume.set_index(IndexFile::map(volume.device(), &own.header, home_of(volume)?.factor()).0);
+        Ok(())
+    }
+}
+
+impl Editor {
+    /// Makes sure that VMS sees the slot `last`.
+    pub fn extend_index_to(&mut self, last: FileId) -> Result<(), Error> {
+        self.set.extend_index_to(last)
+    }
+
+    /// Sets aside a slot, with the sequence number that its next header must have.
+    pub fn new_slot(&mut self, rvn: u8) -> Result<Slot, Error> {
+        let number = match self
+            .spare(rvn)?
+            .slots
+            .unused
+            .pop_first()
+            .map_or_else(|| self.slot_past_the_end(rvn), Ok)
+        {
+            Err(full @ Error::NoRoom(_)) => {
+                self.spare(rvn)?.slots.deleted.pop_first().ok_or(full)?
+            }
+            number => number?,
+        };
+        let mut slot = self.set.slot(FileId { number, sequence: 0, rvn })?;
+        let previous = if slot.state == HeaderState::Garbage { 0 } else { slot.id.sequence };
+        slot.id.sequence = previous.wrapping_add(1).max(1);
+        slot.state = HeaderState::Valid;
+        self.set.extend_index_to(slot.id)?;
+        Ok(slot)
+    }
+
+    fn slot_past_the_end(&mut self, rvn: u8) -> Result<u32, Error> {
+        loop {
+            let number = self.spare(rvn)?.slots.next;
+            let volume = self.set.member(rvn)?;
+            if number > home_of(volume)?.maximum_files() {
+                return Err(Error::NoRoom("every file number is in use"));
+            }
+            let Ok(lbn) = volume.header_lbn(number) else {
+                self.grow_index(rvn)?;
+                continue;
+            };
+            // Whatever lay past the end-of-file mark must not come to life when the mark moves.
+            volume.device().write(lbn, &[0; BLOCK_SIZE])?;
+            self.spare(rvn)?.slots.next += 1;
+            if is_usable(number) {
+                return Ok(number);
+            }
+        }
+    }
+
+    /// VMS cannot mount a volume whose index file has an extension header, so its map must fit in one.
+    fn grow_index(&mut self, rvn: u8) -> Result<(), Error> {
+        let mut own = self.set.index_header(rvn)?;
+        let mapped = self.set.member(rvn)?.index().ok_or(Error::NotMapped)?.blocks().blocks();
+        let added = self
+            .allocate(rvn, SMALLEST_GROWTH.max(mapped / 4), true)
+            .or_else(|_| self.allocate(rvn, 1, true))?;
+        let mut extents: Vec<_> = own.header.extents().collect();
+        added.iter().for_each(|extent| extent.append_to(&mut extents));
+        if Header::extension(&own.header).is_some() || !own.header.set_extents(&extents).is_empty()
+        {
+            return Err(Error::NoRoom("the header of the index file is full"));
+        }
+        own.header.put(fh2::HIBLK, extents.iter().map(|extent| extent.count).sum());
+        added.iter().try_for_each(|extent| self.occupy(rvn, *extent))?;
+        self.set.store_index_header(&own)
+    }
+}

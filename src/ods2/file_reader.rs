@@ -1,0 +1,199 @@
+//! The bytes of a file, with whatever is missing filled in and accounted for.
+
+use std::fmt;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::ops::RangeInclusive;
+
+use rangemap::RangeSet;
+
+use super::{FileBlocks, LinkFault, Slot, Vbn, VolumeSet};
+use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
+use crate::rms::Organization;
+
+const BLOCK: u64 = BLOCK_SIZE as u64;
+const SHORTEST_READ: u64 = 64;
+const LONGEST_READ: u64 = 2048;
+
+/// How much of a file to read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Span {
+    /// The bytes up to the end-of-file mark.
+    ToEndOfFile,
+    /// Every mapped block.
+    Allocated,
+    /// What RMS uses: `Allocated` for relative and indexed files, which ignore the mark.
+    Contents,
+}
+
+/// A way in which the bytes read fall short of the file that VMS wrote.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Damage {
+    /// These blocks could not be read, and zeros stand in for them.
+    Unreadable(RangeInclusive<Vbn>),
+    /// The map puts these blocks past the end of the volume or of its image; zeros stand in for them.
+    OffDisk(RangeInclusive<Vbn>),
+    /// These blocks are missing from the end, because the map stops short or is absurdly long.
+    Missing(RangeInclusive<Vbn>),
+    /// These blocks now belong to the file named, so they may hold its data.
+    Reused(RangeInclusive<Vbn>, String),
+    /// An extension header is missing or in doubt.
+    Link(LinkFault),
+    /// The header itself fails its tests, so its map and length are in doubt.
+    Header,
+    /// VMS overwrote the blocks when it deleted the file.
+    Erased,
+}
+
+impl fmt::Display for Damage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (blocks, fate) = match self {
+            Self::Link(fault) => return fault.fmt(f),
+            Self::Header => {
+                return f.write_str("the header is damaged, so its map and length are in doubt");
+            }
+            Self::Erased => return f.write_str("the data was erased when the file was deleted"),
+            Self::Unreadable(blocks) => (blocks, "unreadable, filled with zeros".into()),
+            Self::OffDisk(blocks) => {
+                (blocks, "mapped past the end of the disk or image, filled with zeros".into())
+            }
+            Self::Missing(blocks) => (blocks, "not mapped on this disk, left out".into()),
+            Self::Reused(blocks, owner) => (blocks, format!("reused by {owner}")),
+        };
+        write!(f, "VBN {} to {}: {fate}", blocks.start(), blocks.end())
+    }
+}
+
+/// Reads a file. A block that cannot be read gives zeros, not an error: ask for
+/// [`Self::damage`] afterwards.
+pub struct FileReader {
+    file: FileBlocks,
+    length: u64,
+    position: u64,
+    buffer: Vec<u8>,
+    buffer_start: u64,
+    unreadable: RangeSet<Lbn>,
+    off_disk: RangeSet<Lbn>,
+    known_damage: Vec<Damage>,
+}
+
+impl VolumeSet {
+    /// Opens the file whose primary header is in `slot`, live or deleted.
+    pub fn open(&self, slot: &Slot, span: Span) -> FileReader {
+        let chain = self.chain(slot);
+        let file = self.blocks_of(&chain);
+        let attributes = slot.header.attributes();
+        let wanted = match (span, attributes.organization()) {
+            (Span::Allocated, _)
+            | (Span::Contents, Organization::Relative | Organization::Indexed) => {
+                file.blocks() * BLOCK
+            }
+            _ => attributes.byte_length(),
+        };
+        let length = wanted.min(file.plausible_blocks() * BLOCK);
+        let mut known_damage: Vec<_> = chain.faults.into_iter().map(Damage::Link).collect();
+        if length < wanted {
+            known_damage
+                .push(Damage::Missing(Vbn(length / BLOCK + 1)..=Vbn(wanted.div_ceil(BLOCK))));
+        }
+        let mut off_disk = RangeSet::new();
+        for (first, rvn, extent) in file.extents().filter(|(_, _, extent)| !extent.is_hole()) {
+            let end = self.member(rvn).map_or(0, |volume| volume.present_blocks());
+            let present = end.saturating_sub(extent.lbn.0);
+            if present < extent.count {
+                off_disk.insert(Lbn(first.0 - 1 + present)..Lbn(first.0 - 1 + extent.count));
+            }
+        }
+        let unreadable = RangeSet::new();
+        FileReader {
+            file,
+            length,
+            position: 0,
+            buffer: Vec::new(),
+            buffer_start: 0,
+            unreadable,
+            off_disk,
+            known_damage,
+        }
+    }
+}
+
+impl FileReader {
+    /// How many bytes there are to read.
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// The blocks behind the bytes.
+    pub fn blocks(&self) -> &FileBlocks {
+        &self.file
+    }
+
+    /// Whether the file should have bytes, yet none of its blocks is on the disk or known to be readable.
+    pub(crate) fn is_wholly_lost(&self) -> bool {
+        let end = Lbn(self.length.div_ceil(BLOCK));
+        let mut next = Lbn(0);
+        while next < end {
+            match self.file.known_unreadable(next..end) {
+                Some(lost) if lost.start == next => next = lost.end,
+                _ => return false,
+            }
+        }
+        self.length > 0
+            || self.known_damage.iter().any(|damage| matches!(damage, Damage::Missing(_)))
+    }
+
+    /// What is wrong with the file's map, and with the blocks read so far.
+    pub fn damage(&self) -> Vec<Damage> {
+        let vbns = |blocks: std::ops::Range<Lbn>| Vbn::of(blocks.start)..=Vbn(blocks.end.0);
+        let mut damage = self.known_damage.clone();
+        damage.extend(self.unreadable.intersection(&self.off_disk).map(vbns).map(Damage::OffDisk));
+        let on_disk = self.unreadable.iter().flat_map(|blocks| self.off_disk.gaps(blocks));
+        damage.extend(on_disk.map(vbns).map(Damage::Unreadable));
+        damage
+    }
+}
+
+impl BufRead for FileReader {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position >= self.length {
+            return Ok(&[]);
+        }
+        let buffer_end = self.buffer_start + self.buffer.len() as u64;
+        if !(self.buffer_start..buffer_end).contains(&self.position) {
+            let first = self.position / BLOCK;
+            // Reading on earns long transfers; jumping among buckets does not.
+            let ahead = if self.position == buffer_end { LONGEST_READ } else { SHORTEST_READ };
+            let count = ahead.min(self.length.div_ceil(BLOCK) - first);
+            self.buffer.resize((count * BLOCK) as usize, 0);
+            self.unreadable.extend(read_tolerantly(&self.file, Lbn(first), &mut self.buffer));
+            self.buffer_start = first * BLOCK;
+            self.buffer.truncate((self.length - self.buffer_start).min(count * BLOCK) as usize);
+        }
+        Ok(&self.buffer[(self.position - self.buffer_start) as usize..])
+    }
+
+    fn consume(&mut self, bytes: usize) {
+        self.position += bytes as u64;
+    }
+}
+
+impl Read for FileReader {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.fill_buf()?.read(out)?;
+        self.consume(bytes);
+        Ok(bytes)
+    }
+}
+
+impl Seek for FileReader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let target = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::End(offset) => self.length.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = target.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

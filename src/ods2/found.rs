@@ -1,0 +1,99 @@
+//! The index that a sweep of the disk builds in place of INDEXF.SYS.
+
+use rangemap::RangeSet;
+use rustc_hash::FxHashMap;
+
+use super::{FileId, Generation, Header, Slot, Volume};
+use crate::device::{BLOCK_SIZE, DeviceError, Lbn, read_tolerantly};
+use crate::progress::{Cancelled, Position, Progress};
+
+const HEADERS_PER_READ: usize = 512;
+
+/// Where a header was found. Its bytes are read again when they are needed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Found {
+    pub number: u32,
+    pub sequence: u16,
+    pub generation: Generation,
+    pub lbn: Lbn,
+}
+
+impl Found {
+    fn slot(&self, volume: &Volume, header: Header) -> Slot {
+        Slot {
+            generation: self.generation,
+            ..Slot::new(volume.rvn(), self.number, self.lbn, header)
+        }
+    }
+
+    pub fn read(&self, volume: &Volume) -> Result<Slot, DeviceError> {
+        Ok(self.slot(volume, Header(volume.device().read_block(self.lbn)?)))
+    }
+
+    /// Headers that lie in one extent of one index file have the same displacement.
+    pub fn displacement(&self) -> i64 {
+        self.lbn.0 as i64 - i64::from(self.number)
+    }
+}
+
+/// A directory whose header is gone, as the entry in its parent describes it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Remembered {
+    pub name: String,
+    pub parent: FileId,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct FoundHeaders {
+    /// By file number, and within a number the current generation first.
+    headers: Vec<Found>,
+    pub remembered: FxHashMap<(FileId, Generation), Remembered>,
+}
+
+impl FoundHeaders {
+    pub fn new(mut headers: Vec<Found>) -> Self {
+        headers.sort_unstable_by_key(|found| (found.number, found.generation, found.lbn));
+        Self { headers, remembered: FxHashMap::default() }
+    }
+
+    pub fn all(&self) -> &[Found] {
+        &self.headers
+    }
+
+    pub fn numbered(&self, number: u32) -> &[Found] {
+        let rest = &self.headers[self.headers.partition_point(|found| found.number < number)..];
+        &rest[..rest.partition_point(|found| found.number == number)]
+    }
+
+    pub fn at(&self, lbn: Lbn) -> Option<&Found> {
+        self.headers.iter().find(|found| found.lbn == lbn)
+    }
+
+    pub fn for_each_slot<E: From<Cancelled>>(
+        &self,
+        volume: &Volume,
+        progress: &dyn Progress,
+        mut visit: impl FnMut(&Slot) -> Result<(), E>,
+    ) -> Result<RangeSet<u32>, E> {
+        let (mut unreadable, mut buffer, mut done) = (RangeSet::new(), Vec::new(), 0);
+        let runs = self.headers.chunk_by(|this, next| this.lbn + 1 == next.lbn);
+        for run in runs.flat_map(|run| run.chunks(HEADERS_PER_READ)) {
+            buffer.resize(run.len() * BLOCK_SIZE, 0);
+            let failed = read_tolerantly(&**volume.device(), run[0].lbn, &mut buffer);
+            for (found, block) in run.iter().zip(buffer.as_chunks().0) {
+                if failed.contains(&found.lbn) {
+                    unreadable.insert(found.number..found.number + 1);
+                } else {
+                    visit(&found.slot(volume, Header(*block)))?;
+                }
+            }
+            done += run.len() as u64;
+            progress.step(
+                Position::File(run[run.len() - 1].number),
+                done,
+                self.headers.len() as u64,
+            )?;
+        }
+        Ok(unreadable)
+    }
+}

@@ -1,0 +1,186 @@
+//! Finds a volume's home block and index file, falling back on their copies.
+
+use std::sync::Arc;
+
+use super::{FileId, Header, HeaderFault, HomeBlock, HomeFault, IndexFile, LinkFault, Volume};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, read_tolerantly};
+
+/// The backup home block lies one cylinder in, or at LBN 1034: within this on every DEC drive.
+const HOME_SEARCH_BLOCKS: u64 = 8192;
+const HOME_SEARCH_STEP: u64 = 64;
+
+/// How to find the index file.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mapping {
+    /// Through the first sound home block.
+    #[default]
+    Automatic,
+    /// Through the home block at this LBN.
+    HomeBlock(Lbn),
+    /// Through this header of INDEXF.SYS, with no home block.
+    IndexHeader {
+        /// Where the header lies.
+        lbn: Lbn,
+        /// The header of file n is VBN `factor + n`.
+        factor: u64,
+    },
+}
+
+/// Why a block cannot serve.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum MountError {
+    /// The block cannot be read.
+    #[error(transparent)]
+    Device(#[from] DeviceError),
+    /// The volume is of structure level 1.
+    #[error(
+        "this is an ODS-1 volume (RSX-11 or early VMS), whose files this program does not read"
+    )]
+    Ods1,
+    /// The home block at this LBN is unsound.
+    #[error("LBN {0} is not a valid home block")]
+    Home(Lbn, Vec<HomeFault>),
+    /// The header of INDEXF.SYS at this LBN is unsound.
+    #[error("LBN {0} is not a valid header of INDEXF.SYS")]
+    IndexHeader(Lbn, Vec<HeaderFault>),
+    /// The header of INDEXF.SYS at this LBN passes its tests, but its map misses the header of file 1.
+    #[error("the header of INDEXF.SYS at LBN {0} does not map the index file")]
+    IndexMap(Lbn),
+}
+
+/// Something that the user of a mounted volume should be told.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum MountNote {
+    /// The primary home block failed, so the copy at this LBN is in use.
+    BackupHome(Lbn, MountError),
+    /// The header of INDEXF.SYS failed, so the copy at this LBN is in use.
+    BackupIndexHeader(Lbn, MountError),
+    /// Part of the index file is out of reach.
+    PartialIndex(LinkFault),
+    /// The device ends before the volume, which has this many blocks.
+    ShortImage(u64),
+}
+
+fn home_at(device: &dyn BlockDevice, lbn: Lbn) -> Result<HomeBlock, MountError> {
+    let home = HomeBlock(device.read_block(lbn)?);
+    match home.faults(Some(lbn)) {
+        faults if faults.is_empty() => Ok(home),
+        _ if home.is_ods1() => Err(MountError::Ods1),
+        faults => Err(MountError::Home(lbn, faults)),
+    }
+}
+
+fn backup_home(device: &dyn BlockDevice) -> Option<HomeBlock> {
+    let end = device.blocks().min(HOME_SEARCH_BLOCKS);
+    (2..end).step_by(HOME_SEARCH_STEP as usize).find_map(|first| {
+        let mut buffer = vec![0; HOME_SEARCH_STEP.min(end - first) as usize * BLOCK_SIZE];
+        read_tolerantly(device, Lbn(first), &mut buffer);
+        let in_place = |(lbn, block)| HomeBlock::sound(block).filter(|home| home.lbn() == Lbn(lbn));
+        (first..).zip(buffer.as_chunks().0).find_map(in_place)
+    })
+}
+
+fn index_at(
+    device: &Arc<dyn BlockDevice>,
+    lbn: Lbn,
+    factor: u64,
+    home: Option<&HomeBlock>,
+    notes: &mut Vec<MountNote>,
+) -> Result<IndexFile, MountError> {
+    let header = Header(device.read_block(lbn)?);
+    let faults = header.faults(FileId { sequence: 0, ..FileId::INDEX });
+    if !faults.is_empty() {
+        return Err(MountError::IndexHeader(lbn, faults));
+    }
+    let (index, broken_link) = IndexFile::map(device, &header, factor);
+    if !index
+        .header_lbn(1)
+        .is_some_and(|first| home.is_none_or(|home| home.index_header_lbn() == first))
+    {
+        return Err(MountError::IndexMap(lbn));
+    }
+    notes.extend(broken_link.map(MountNote::PartialIndex));
+    Ok(index)
+}
+
+fn index_of(
+    device: &Arc<dyn BlockDevice>,
+    home: &HomeBlock,
+    notes: &mut Vec<MountNote>,
+) -> Result<IndexFile, MountError> {
+    index_at(device, home.index_header_lbn(), home.factor(), Some(home), notes).or_else(|failure| {
+        let backup = home.backup_index_header_lbn();
+        let Ok(index) = index_at(device, backup, home.factor(), Some(home), notes) else {
+            return Err(failure);
+        };
+        notes.push(MountNote::BackupIndexHeader(backup, failure));
+        Ok(index)
+    })
+}
+
+/// Through the primary home block, or else its first sound copy. An error is that of the primary.
+fn automatically(
+    device: &Arc<dyn BlockDevice>,
+    notes: &mut Vec<MountNote>,
+) -> Result<(HomeBlock, IndexFile), MountError> {
+    let primary = home_at(&**device, Lbn(1));
+    let has_primary = primary.is_ok();
+    let failure = match primary.and_then(|home| Ok((index_of(device, &home, notes)?, home))) {
+        Ok((index, home)) => return Ok((home, index)),
+        Err(MountError::Ods1) => return Err(MountError::Ods1),
+        Err(failure) => failure,
+    };
+    let Some(home) = backup_home(&**device) else { return Err(failure) };
+    match index_of(device, &home, notes) {
+        Ok(index) => {
+            notes.insert(0, MountNote::BackupHome(home.lbn(), failure));
+            Ok((home, index))
+        }
+        Err(second) => Err(if has_primary { failure } else { second }),
+    }
+}
+
+impl Volume {
+    /// Maps the volume on `device`. It reads a handful of blocks, however large the volume is.
+    pub fn mount(
+        device: Arc<dyn BlockDevice>,
+        mapping: Mapping,
+    ) -> Result<(Self, Vec<MountNote>), MountError> {
+        let mut notes = Vec::new();
+        let (home, index) = match mapping {
+            Mapping::Automatic => {
+                automatically(&device, &mut notes).map(|(home, index)| (Some(home), index))?
+            }
+            Mapping::HomeBlock(lbn) => {
+                let home = home_at(&*device, lbn)?;
+                let index = index_of(&device, &home, &mut notes)?;
+                (Some(home), index)
+            }
+            Mapping::IndexHeader { lbn, factor } => {
+                (None, index_at(&device, lbn, factor, None, &mut notes)?)
+            }
+        };
+        let volume = Self::indexed(device, home, index);
+        notes.extend(
+            volume
+                .size()
+                .filter(|&size| size > volume.device().blocks())
+                .map(MountNote::ShortImage),
+        );
+        Ok((volume, notes))
+    }
+
+    /// Whether `device` has a home block of any structure level in its proper place.
+    pub fn is_on(device: &dyn BlockDevice) -> bool {
+        matches!(home_at(device, Lbn(1)), Ok(_) | Err(MountError::Ods1))
+            || backup_home(device).is_some()
+    }
+
+    /// The first sound home block of `device`, whether or not it leads anywhere.
+    pub(crate) fn find_home(device: &dyn BlockDevice) -> Option<HomeBlock> {
+        home_at(device, Lbn(1)).ok().or_else(|| backup_home(device))
+    }
+}

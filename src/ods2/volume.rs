@@ -1,0 +1,221 @@
+use std::sync::Arc;
+
+use rangemap::RangeSet;
+
+use super::found::FoundHeaders;
+use super::{
+    Error, FileId, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
+    StorageControlBlock, Vbn,
+};
+use crate::device::{BlockDevice, Lbn, Piece, Scan};
+use crate::progress::{Cancelled, Position, Progress};
+
+/// How headers are found by number.
+#[derive(Clone)]
+enum Index {
+    None,
+    File(IndexFile),
+    Found(Arc<FoundHeaders>),
+}
+
+/// One Files-11 disk.
+#[derive(Clone)]
+pub struct Volume {
+    device: Arc<dyn BlockDevice>,
+    home: Option<HomeBlock>,
+    index: Index,
+    size: Option<u64>,
+    rvn: u8,
+}
+
+impl Volume {
+    /// A disk whose index is out of reach. Files can still be read from their headers.
+    pub fn unmapped(device: Arc<dyn BlockDevice>) -> Self {
+        Self { device, home: None, index: Index::None, size: None, rvn: 0 }
+    }
+
+    pub(super) fn indexed(
+        device: Arc<dyn BlockDevice>,
+        home: Option<HomeBlock>,
+        index: IndexFile,
+    ) -> Self {
+        let rvn = home.as_ref().map_or(0, HomeBlock::rvn);
+        let mut volume = Self { device, home, index: Index::File(index), size: None, rvn };
+        let control =
+            volume.storage_control().ok().filter(|block| block.faults(volume.home()).is_empty());
+        volume.size = control.map(|block| block.volume_size());
+        volume
+    }
+
+    /// A disk whose headers were found by a sweep.
+    pub(crate) fn swept(device: Arc<dyn BlockDevice>, rvn: u8, headers: FoundHeaders) -> Self {
+        Self { index: Index::Found(Arc::new(headers)), rvn, ..Self::unmapped(device) }
+    }
+
+    /// The device that holds it.
+    pub fn device(&self) -> &Arc<dyn BlockDevice> {
+        &self.device
+    }
+
+    /// The home block in use, if one is.
+    pub fn home(&self) -> Option<&HomeBlock> {
+        self.home.as_ref()
+    }
+
+    /// The structure level, taken as 2 without a home block.
+    pub fn level(&self) -> Level {
+        self.home().map_or(Level::Two, HomeBlock::level)
+    }
+
+    /// Its place in a volume set; 0 if it stands alone.
+    pub fn rvn(&self) -> u8 {
+        self.rvn
+    }
+
+    /// Its blocks, if the storage control block is sound.
+    pub fn size(&self) -> Option<u64> {
+        self.size
+    }
+
+    /// The blocks that are both in the volume and on the device.
+    pub(crate) fn present_blocks(&self) -> u64 {
+        self.device.blocks().min(self.size.unwrap_or(u64::MAX))
+    }
+
+    /// The map of the index file, if that is how headers are found.
+    pub fn index(&self) -> Option<&IndexFile> {
+        if let Index::File(index) = &self.index { Some(index) } else { None }
+    }
+
+    pub(super) fn set_index(&mut self, index: IndexFile) {
+        self.index = Index::File(index);
+    }
+
+    pub(crate) fn found(&self) -> Option<&FoundHeaders> {
+        if let Index::Found(headers) = &self.index { Some(headers) } else { None }
+    }
+
+    pub(crate) fn found_mut(&mut self) -> Option<&mut FoundHeaders> {
+        if let Index::Found(headers) = &mut self.index {
+            Some(Arc::make_mut(headers))
+        } else {
+            None
+        }
+    }
+
+    /// Whether headers can be found by number.
+    pub fn is_mapped(&self) -> bool {
+        !matches!(self.index, Index::None)
+    }
+
+    /// Whether `file` is one of the file system's own.
+    pub fn is_reserved(&self, file: FileId) -> bool {
+        self.home()
+            .map_or(file.looks_reserved(), |home| file.number <= home.reserved_files().min(16))
+    }
+
+    /// Where the header of file `number` lies.
+    pub fn header_lbn(&self, number: u32) -> Result<Lbn, Error> {
+        match &self.index {
+            Index::None => return Err(Error::NotMapped),
+            Index::File(index) => index.header_lbn(number),
+            Index::Found(headers) => headers.numbered(number).first().map(|found| found.lbn),
+        }
+        .ok_or(Error::NoSuchSlot(number))
+    }
+
+    /// Reads whatever the slot of file `number` holds.
+    pub fn slot(&self, number: u32) -> Result<Slot, Error> {
+        let lbn = self.header_lbn(number)?;
+        match self.found().and_then(|headers| headers.numbered(number).first()) {
+            Some(found) => Ok(found.read(self)?),
+            None => Ok(Slot::new(self.rvn, number, lbn, Header(self.device.read_block(lbn)?))),
+        }
+    }
+
+    /// The slot of file `number`; after a sweep, every header that has had the number.
+    pub(crate) fn slots_numbered(&self, number: u32) -> Result<Vec<Slot>, Error> {
+        match self.found().map(|headers| headers.numbered(number)) {
+            Some(several @ [_, _, ..]) => {
+                several.iter().map(|found| Ok(found.read(self)?)).collect()
+            }
+            _ => Ok(vec![self.slot(number)?]),
+        }
+    }
+
+    /// Reads any block as a header. Its file number comes from the index, if the block is in it.
+    pub fn slot_at(&self, lbn: Lbn) -> Result<Slot, Error> {
+        if let Some(found) = self.found().and_then(|headers| headers.at(lbn)) {
+            return Ok(found.read(self)?);
+        }
+        let number = self.index().and_then(|index| index.number_at(lbn)).unwrap_or(0);
+        Ok(Slot::new(self.rvn, number, lbn, Header(self.device.read_block(lbn)?)))
+    }
+
+    /// Where BITMAP.SYS starts.
+    pub fn storage_control_lbn(&self) -> Result<Lbn, Error> {
+        let header = self.slot(FileId::BITMAP.number)?.header;
+        let first = header.extents().next().filter(|_| {
+            Header::is_well_formed(&header.0) && header.id().number == FileId::BITMAP.number
+        });
+        Ok(first.ok_or(Error::NoBitmap)?.lbn)
+    }
+
+    /// The first block of BITMAP.SYS.
+    pub fn storage_control(&self) -> Result<StorageControlBlock, Error> {
+        Ok(StorageControlBlock(self.device.read_block(self.storage_control_lbn()?)?))
+    }
+
+    /// How many slots [`Self::for_each_slot`] looks at: to the end of the index file, or to the
+    /// last one marked in use if that is further, since the mark in a backup header may be stale.
+    pub(crate) fn slots_to_scan(&self, index: &IndexFile) -> u32 {
+        let marked = self.home().map_or(0, |home| IndexBitmap::read(&*self.device, home).highest());
+        match index.slots_in_use() {
+            0 => index.slots_mapped(),
+            in_use => in_use.max(marked).min(index.slots_mapped()),
+        }
+    }
+
+    /// Visits every slot that has been used, in file number order.
+    /// Returns the numbers of those that could not be read.
+    pub fn for_each_slot<E: From<Cancelled>>(
+        &self,
+        progress: &dyn Progress,
+        mut visit: impl FnMut(&Slot) -> Result<(), E>,
+    ) -> Result<RangeSet<u32>, E> {
+        let index = match &self.index {
+            Index::None => return Ok(RangeSet::new()),
+            Index::Found(headers) => return headers.for_each_slot(self, progress, visit),
+            Index::File(index) => index,
+        };
+        let (factor, slots, in_use) =
+            (index.factor(), self.slots_to_scan(index), index.slots_in_use());
+        let number_of = |block: Lbn| (block.0 + 1 - factor) as u32;
+        let by_file =
+            |block, done, total| progress.step(Position::File(number_of(block)), done, total);
+        let scan =
+            Scan::new(index.blocks(), Lbn(factor)..Lbn(factor) + slots.into()).skipping_holes(true);
+        let unreadable = scan.run_reporting(
+            by_file,
+            |_, _| (),
+            |piece| {
+                let Piece::Data { first, bytes, .. } = piece else { return Ok(()) };
+                for (place, block) in (first.0..).map(Lbn).zip(bytes.as_chunks().0) {
+                    let Some((_, lbn)) = index.blocks().locate(Vbn::of(place)) else { continue };
+                    let slot = Slot::new(self.rvn, number_of(place), lbn, Header(*block));
+                    // Past the end-of-file mark lies whatever the disk held before.
+                    let counts = if slot.id.number <= in_use {
+                        slot.state != HeaderState::Unused
+                    } else {
+                        slot.state == HeaderState::Valid
+                    };
+                    if counts {
+                        visit(&slot)?;
+                    }
+                }
+                Ok::<(), E>(())
+            },
+        )?;
+        Ok(unreadable.iter().map(|blocks| number_of(blocks.start)..number_of(blocks.end)).collect())
+    }
+}
