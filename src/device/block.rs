@@ -40,6 +40,14 @@ pub enum DeviceError {
         /// The length of the device.
         blocks: u64,
     },
+    /// A file's map points past the end of its volume.
+    #[error("block {lbn} is outside the volume, which has {blocks} blocks")]
+    OutsideVolume {
+        /// The first such block.
+        lbn: Lbn,
+        /// The size of the volume.
+        blocks: u64,
+    },
     /// A read failed.
     #[error("block {lbn} cannot be read: {cause}")]
     Unreadable {

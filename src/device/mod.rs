@@ -1,9 +1,16 @@
 //! Block devices: one small trait, and the layers that stack on it. Nothing here knows Files-11.
 
 mod block;
+pub(crate) mod disk;
+#[cfg(test)]
+pub(crate) mod failing;
 pub mod image;
+pub(crate) mod mapfile;
 mod memory;
+mod scan;
+mod tolerant;
 
 pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, View};
 pub use memory::MemoryDevice;
-pub(crate) mod mapfile;
+pub(crate) use scan::{Piece, Scan};
+pub(crate) use tolerant::read_tolerantly;

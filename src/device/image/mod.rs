@@ -72,6 +72,21 @@ impl Image {
         self.compression.is_none() && self.layout.is_writable_in_place()
     }
 
+    /// The floppy whose physical sector order the file is in, if it is in one.
+    pub(crate) fn floppy(&self) -> Option<Format> {
+        if let Layout::Floppy { drive, .. } = &self.layout { Some(drive.format) } else { None }
+    }
+
+    /// How many bytes of a block the file has room for: all but in the last block of a plain file.
+    pub(crate) fn bytes_kept(&self, lbn: Lbn) -> usize {
+        match self.layout {
+            Layout::Linear { length, .. } => {
+                length.saturating_sub(self.position(lbn)).min(BLOCK_BYTES) as usize
+            }
+            _ => BLOCK_SIZE,
+        }
+    }
+
     /// Takes or gives up the right to write, and with it the lock.
     pub(crate) fn set_writable(&self, write: bool, override_lock: bool) -> Result<(), OpenError> {
         if !write {

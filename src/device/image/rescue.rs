@@ -5,14 +5,14 @@ use std::ops::Range;
 use rangemap::RangeSet;
 
 use super::layout::{Layout, Linear, Place};
-use super::{BLOCK_BYTES, Image, OpenError};
+use super::{BLOCK_BYTES, Image};
 use crate::device::mapfile::Mapfile;
 use crate::device::{BlockDevice, Lbn};
 
 impl Image {
     /// Makes every block unreadable that needs a byte of the file which `map` does not call
     /// rescued. The map says nothing about the parents of a VHD.
-    pub(crate) fn set_unreadable(&mut self, map: &Mapfile) -> Result<(), OpenError> {
+    pub(crate) fn set_unreadable(&mut self, map: &Mapfile) {
         let mut unrescued = RangeSet::new();
         let mut mark = |bytes: Range<u64>| {
             let blocks = bytes.start / BLOCK_BYTES..bytes.end.div_ceil(BLOCK_BYTES);
@@ -29,7 +29,6 @@ impl Image {
             }
         }
         *self.unrescued.get_mut() = unrescued;
-        Ok(())
     }
 
     pub(crate) fn mark_readable(&self, blocks: Range<Lbn>) {

@@ -85,7 +85,7 @@ fn unreadable_blocks(image: &Image) -> Vec<u64> {
 /// Tells `image` that the rescue got everything but the byte at `at`.
 fn lose_byte(image: &mut Image, at: usize) {
     let text = format!("0 +\n0 {at} +\n{at} 1 -\n{} 0x10000000 +\n", at + 1);
-    image.set_unreadable(&Mapfile::parse(&text).unwrap()).unwrap();
+    image.set_unreadable(&Mapfile::parse(&text).unwrap());
 }
 
 fn put(bytes: &mut [u8], at: usize, field: &[u8]) {

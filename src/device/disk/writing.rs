@@ -1,0 +1,199 @@
+//! The one way to write: gather a change, then send it to the draft, or to the journal and the medium.
+
+use std::collections::BTreeMap;
+
+use rangemap::RangeSet;
+
+use super::change::Replacement;
+use super::log::BATCH_BLOCKS;
+use super::record::{Kind, Marks};
+use super::{Disk, DiskError, Gathering, Layers, Stamp};
+use crate::device::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn};
+use crate::progress::{Position, Progress};
+
+/// Where a change goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Destination {
+    Draft,
+    Medium,
+}
+
+impl Layers {
+    fn destination(&self) -> Destination {
+        if self.draft.is_some() { Destination::Draft } else { Destination::Medium }
+    }
+}
+
+impl Disk {
+    /// Opens a change. Outside one the disk is read-only.
+    pub fn begin(&self, stamp: Stamp) {
+        self.layers.write().gathering =
+            Some(Gathering { stamp, blocks: BTreeMap::new(), is_recorded: false });
+    }
+
+    /// Adds blocks to the open change, with or without the forced-error flag.
+    pub fn gather(&self, first: Lbn, data: &[u8], forced: bool) -> Result<(), DeviceError> {
+        self.check_range(first, data.len())?;
+        let mut layers = self.layers.write();
+        let change = layers.gathering.as_mut().ok_or(DeviceError::ReadOnly)?;
+        for (lbn, block) in (first.0..).map(Lbn).zip(data.as_chunks().0) {
+            let mut block = Box::new(*block);
+            block[self.medium.bytes_kept(lbn)..].fill(0);
+            change.blocks.insert(lbn, (block, forced));
+        }
+        Ok(())
+    }
+
+    /// Drops the open change. Returns whether part of it had already been sent on, and so needs an UNDO.
+    pub fn abandon(&self) -> bool {
+        self.layers.write().gathering.take().is_some_and(|change| change.is_recorded)
+    }
+
+    /// Sends on what has been gathered, and leaves the change open. That bounds the memory of a long one.
+    pub fn spill(&self) -> Result<(), DiskError> {
+        let layers = &mut *self.layers.write();
+        self.send_on(layers, layers.destination())
+    }
+
+    /// Completes the open change. When this returns, its blocks are on the medium or in the draft.
+    pub fn finish(&self) -> Result<(), DiskError> {
+        let layers = &mut *self.layers.write();
+        self.send_on(layers, layers.destination())?;
+        self.close(layers, layers.destination())
+    }
+
+    /// Writes the draft to the medium as the open change, and empties the draft.
+    pub fn commit(&self, progress: &dyn Progress) -> Result<(), DiskError> {
+        let layers = &mut *self.layers.write();
+        let Some(draft) = &layers.draft else { return Ok(()) };
+        draft.check_against(&*self.medium)?;
+        let runs: Vec<_> = draft.runs().collect();
+        let total = runs.iter().map(|(blocks, _)| blocks.end.0 - blocks.start.0).sum();
+        let blocks = runs.into_iter().flat_map(|(blocks, forced)| {
+            (blocks.start.0..blocks.end.0).map(move |lbn| (Lbn(lbn), forced))
+        });
+        for (done, (lbn, forced)) in (1..).zip(blocks) {
+            let mut block = Box::new([0; BLOCK_SIZE]);
+            self.read_settled(layers, lbn, &mut *block, RangeSet::new())?;
+            layers
+                .gathering
+                .as_mut()
+                .ok_or(DeviceError::ReadOnly)?
+                .blocks
+                .insert(lbn, (block, forced));
+            if done % BATCH_BLOCKS as u64 == 0 || done == total {
+                progress.step(Position::Block(lbn.0), done, total)?;
+                self.send_on(layers, Destination::Medium)?;
+            }
+        }
+        self.close(layers, Destination::Medium)?;
+        if let Some(draft) = &mut layers.draft {
+            let cleared = draft.log.clear();
+            draft.rebuild();
+            cleared?;
+        }
+        Ok(())
+    }
+
+    fn send_on(&self, layers: &mut Layers, destination: Destination) -> Result<(), DiskError> {
+        let Some(change) = &mut layers.gathering else { return Ok(()) };
+        let blocks: Vec<_> = std::mem::take(&mut change.blocks).into_iter().collect();
+        let outcome = blocks.chunks(BATCH_BLOCKS).try_for_each(|batch| {
+            let batch = self.replacements(layers, destination, batch)?;
+            self.write_batch(layers, destination, &batch)
+        });
+        layers.refresh_forced();
+        outcome
+    }
+
+    /// Every block that a command changes passes through here.
+    fn write_batch(
+        &self,
+        layers: &mut Layers,
+        destination: Destination,
+        batch: &[Replacement],
+    ) -> Result<(), DiskError> {
+        let change = layers.gathering.as_mut().ok_or(DeviceError::ReadOnly)?;
+        let begin = (!change.is_recorded).then_some((&change.stamp, self.addressing));
+        if let (Destination::Draft, Some(draft)) = (destination, &mut layers.draft) {
+            draft.log.record(begin, batch)?;
+            change.is_recorded = true;
+            draft.catch_up();
+            return Ok(());
+        }
+        if let Some(journal) = layers.journal.open()? {
+            journal.record(begin, batch)?;
+        }
+        change.is_recorded = true;
+        batch.iter().try_for_each(|run| self.medium.write(run.first, &run.new))?;
+        let flag = |run: &Replacement| {
+            (
+                run.first..run.first + (run.new.len() / BLOCK_SIZE) as u64,
+                run.marks.contains(Marks::FORCED),
+            )
+        };
+        layers.forced_list.update(batch.iter().map(flag))
+    }
+
+    fn close(&self, layers: &mut Layers, destination: Destination) -> Result<(), DiskError> {
+        if layers.gathering.as_ref().is_some_and(|change| change.is_recorded) {
+            let log = match (destination, &mut layers.draft) {
+                (Destination::Draft, Some(draft)) => Some(&mut draft.log),
+                _ => self.medium.flush().map(|()| layers.journal.open())??,
+            };
+            log.map_or(Ok(()), |log| log.mark(Kind::End))?;
+        }
+        layers.gathering = None;
+        Ok(())
+    }
+
+    /// Pairs blocks with what they replace, joined into runs.
+    fn replacements(
+        &self,
+        layers: &Layers,
+        destination: Destination,
+        blocks: &[(Lbn, (Box<Block>, bool))],
+    ) -> Result<Vec<Replacement>, DiskError> {
+        let was_forced = if destination == Destination::Draft {
+            layers.forced.clone()
+        } else {
+            layers.forced_list.blocks()
+        };
+        let mut runs: Vec<Replacement> = Vec::new();
+        for (lbn, (new, forced)) in blocks {
+            let mut old = [0; BLOCK_SIZE];
+            let was_unreadable = match destination {
+                Destination::Draft => {
+                    self.read_settled(layers, *lbn, &mut old, RangeSet::new()).is_err()
+                }
+                Destination::Medium if layers.journal.path().is_none() => false,
+                Destination::Medium => {
+                    self.medium
+                        .read_as_stored(*lbn, &mut old)
+                        .map_err(DiskError::OldContentsUnreadable)?;
+                    self.medium.known_unreadable(*lbn..*lbn + 1).is_some()
+                }
+            };
+            let mut marks = Marks::empty();
+            marks.set(Marks::WAS_UNREADABLE, was_unreadable);
+            marks.set(Marks::WAS_FORCED, was_forced.contains(lbn));
+            marks.set(Marks::FORCED, *forced);
+            match runs.last_mut() {
+                Some(run)
+                    if run.marks == marks
+                        && run.first + (run.new.len() / BLOCK_SIZE) as u64 == *lbn =>
+                {
+                    run.old.extend(old);
+                    run.new.extend(**new);
+                }
+                _ => runs.push(Replacement {
+                    first: *lbn,
+                    marks,
+                    old: old.to_vec(),
+                    new: new.to_vec(),
+                }),
+            }
+        }
+        Ok(runs)
+    }
+}

@@ -1,0 +1,256 @@
+//! The one scanner: chunked, parallel, cancellable and tolerant of bad blocks.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use rangemap::RangeSet;
+
+use super::tolerant::{hopeless, read_until};
+use super::{BLOCK_SIZE, BlockDevice, Lbn, View};
+use crate::progress::{Cancelled, Position, Progress};
+
+/// 2 MiB: one huge page of the host's cache.
+const CHUNK_BLOCKS: u64 = 4096;
+/// Memory bandwidth runs out before more threads could help.
+const MOST_THREADS: usize = 4;
+/// How often progress is reported while a slow drive delivers nothing.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+/// A run of readable blocks. Pieces arrive in block order, and a gap between two is unreadable.
+pub enum Piece<'a, T> {
+    Data {
+        first: Lbn,
+        bytes: &'a [u8],
+        result: T,
+    },
+    /// Blocks known to be zero, which were not read.
+    Zeros(Range<Lbn>),
+}
+
+enum Job {
+    Read(Range<Lbn>),
+    Zeros(Range<Lbn>),
+    Unreadable(Range<Lbn>),
+}
+
+enum Done<T> {
+    Read {
+        blocks: Range<Lbn>,
+        bytes: View,
+        results: Vec<(Range<Lbn>, T)>,
+        unreadable: RangeSet<Lbn>,
+    },
+    Zeros(Range<Lbn>),
+    Unreadable(Range<Lbn>),
+}
+
+pub struct Scan<'a> {
+    device: &'a dyn BlockDevice,
+    blocks: Range<Lbn>,
+    skip_holes: bool,
+}
+
+fn bytes_of(chunk: &View, first: Lbn, blocks: Range<Lbn>) -> &[u8] {
+    let offset = |lbn: Lbn| (lbn.0 - first.0) as usize * BLOCK_SIZE;
+    &(**chunk).as_ref()[offset(blocks.start)..offset(blocks.end)]
+}
+
+impl<'a> Scan<'a> {
+    pub fn new(device: &'a dyn BlockDevice, blocks: Range<Lbn>) -> Self {
+        Self { device, blocks, skip_holes: false }
+    }
+
+    /// Whether the holes of a sparse image arrive as [`Piece::Zeros`] instead of being read.
+    pub fn skipping_holes(self, skip_holes: bool) -> Self {
+        Self { skip_holes, ..self }
+    }
+
+    /// Calls `work` on each piece, from several threads, then `sink` on the results in order, from
+    /// this one. Returns the unreadable blocks.
+    pub fn run<T: Send, E: From<Cancelled>>(
+        &self,
+        progress: &dyn Progress,
+        work: impl Fn(Lbn, &[u8]) -> T + Sync,
+        sink: impl FnMut(Piece<'_, T>) -> Result<(), E>,
+    ) -> Result<RangeSet<Lbn>, E> {
+        self.run_reporting(
+            |last, done, total| progress.step(Position::Block(last.0), done, total),
+            work,
+            sink,
+        )
+    }
+
+    /// The same, for a caller that words its own progress from the last block, the blocks done and the total.
+    pub fn run_reporting<T: Send, E: From<Cancelled>>(
+        &self,
+        report: impl Fn(Lbn, u64, u64) -> Result<(), Cancelled>,
+        work: impl Fn(Lbn, &[u8]) -> T + Sync,
+        mut sink: impl FnMut(Piece<'_, T>) -> Result<(), E>,
+    ) -> Result<RangeSet<Lbn>, E> {
+        let Range { start, end } = self.blocks;
+        let total = end.0.saturating_sub(start.0);
+        let report = |reached: Lbn| {
+            report(Lbn(reached.0.saturating_sub(1)).max(start), reached.0 - start.0, total)
+        };
+        let (mut unreadable, stop) = (RangeSet::new(), AtomicBool::new(false));
+        let mut accept = |done| -> Result<Lbn, E> {
+            let reached = deliver(done, &mut unreadable, &mut sink)?;
+            report(reached)?;
+            Ok(reached)
+        };
+        if total <= CHUNK_BLOCKS && !self.device.is_physical() {
+            self.jobs().try_for_each(|job| accept(self.perform(job, &work, &stop)).map(drop))?;
+            return Ok(unreadable);
+        }
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if self.device.is_physical() { 1 } else { cores.min(MOST_THREADS) };
+        // A worker queues the channel for a result as it takes the job, which keeps results in
+        // order and bounds how many wait.
+        let (queue, queued) = mpsc::sync_channel::<Receiver<Done<T>>>(2 * threads + 2);
+        let plan = Mutex::new(Some((self.jobs(), queue)));
+        let next_job = || {
+            let mut plan = plan.lock();
+            let (jobs, queue) = plan.as_mut()?;
+            let (result, awaited) = mpsc::sync_channel(1);
+            let job = jobs.next().filter(|_| queue.send(awaited).is_ok());
+            if job.is_none() {
+                *plan = None;
+            }
+            Some((job?, result))
+        };
+        std::thread::scope(|scope| {
+            for _ in 0..threads {
+                scope.spawn(|| {
+                    while let Some((job, result)) = next_job() {
+                        // Nobody is listening only once the scan has been given up.
+                        let _ = result.send(self.perform(job, &work, &stop));
+                    }
+                });
+            }
+            let mut reached = start;
+            let outcome = queued.into_iter().try_for_each(|awaited| {
+                loop {
+                    match awaited.recv_timeout(PATIENCE) {
+                        Ok(done) => return accept(done).map(|end| reached = end),
+                        Err(RecvTimeoutError::Timeout) => report(reached)?,
+                        Err(RecvTimeoutError::Disconnected) => return Err(Cancelled.into()),
+                    }
+                }
+            });
+            stop.store(true, Ordering::Relaxed);
+            outcome
+        })?;
+        Ok(unreadable)
+    }
+
+    fn jobs(&self) -> impl Iterator<Item = Job> + Send {
+        let Range { start: mut next, end } = self.blocks;
+        std::iter::from_fn(move || {
+            let first = Some(next).filter(|&first| first < end)?;
+            let chunk_end = (first + (CHUNK_BLOCKS - first.0 % CHUNK_BLOCKS)).min(end);
+            if hopeless(self.device, first..first + 1).is_some() {
+                next = hopeless(self.device, first..end).map_or(chunk_end, |run| run.end);
+                return Some(Job::Unreadable(first..next));
+            }
+            let zeros = if self.skip_holes { self.device.hole_length(first) } else { 0 };
+            next = if zeros > 0 { (first + zeros).min(end) } else { chunk_end };
+            Some(if zeros > 0 { Job::Zeros(first..next) } else { Job::Read(first..next) })
+        })
+    }
+
+    fn perform<T>(&self, job: Job, work: &impl Fn(Lbn, &[u8]) -> T, stop: &AtomicBool) -> Done<T> {
+        let blocks = match job {
+            Job::Read(blocks) => blocks,
+            Job::Zeros(blocks) => return Done::Zeros(blocks),
+            Job::Unreadable(blocks) => return Done::Unreadable(blocks),
+        };
+        let count = blocks.end.0 - blocks.start.0;
+        let mut unreadable = RangeSet::new();
+        let bytes = self.device.view(blocks.start, count).unwrap_or_else(|| {
+            let mut buffer = vec![0; count as usize * BLOCK_SIZE];
+            unreadable = read_until(stop, self.device, blocks.start, &mut buffer);
+            Box::new(buffer)
+        });
+        let worked =
+            |run: Range<Lbn>| (run.clone(), work(run.start, bytes_of(&bytes, blocks.start, run)));
+        let results = unreadable.gaps(&blocks).map(worked).collect();
+        Done::Read { blocks, bytes, results, unreadable }
+    }
+}
+
+/// Hands a finished job to `sink`, and returns the block after it.
+fn deliver<T, E>(
+    done: Done<T>,
+    all_unreadable: &mut RangeSet<Lbn>,
+    sink: &mut impl FnMut(Piece<'_, T>) -> Result<(), E>,
+) -> Result<Lbn, E> {
+    match done {
+        Done::Read { blocks, bytes, results, unreadable } => {
+            all_unreadable.extend(unreadable);
+            for (run, result) in results {
+                sink(Piece::Data {
+                    first: run.start,
+                    bytes: bytes_of(&bytes, blocks.start, run),
+                    result,
+                })?;
+            }
+            Ok(blocks.end)
+        }
+        Done::Zeros(blocks) => sink(Piece::Zeros(blocks.clone())).map(|()| blocks.end),
+        Done::Unreadable(blocks) => {
+            all_unreadable.insert(blocks.clone());
+            Ok(blocks.end)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::failing::FailingDevice;
+    use crate::progress::Unwatched;
+
+    fn pieces(device: &FailingDevice) -> (Vec<Range<u64>>, Vec<Range<Lbn>>) {
+        let mut seen = Vec::new();
+        let unreadable = Scan::new(device, Lbn(0)..Lbn(device.blocks())).run(
+            &Unwatched,
+            |_, _| (),
+            |piece| {
+                if let Piece::Data { first, bytes, .. } = piece {
+                    seen.push(first.0..first.0 + bytes.len() as u64 / 512);
+                }
+                Ok::<(), Cancelled>(())
+            },
+        );
+        (seen, unreadable.unwrap().into_iter().collect())
+    }
+
+    #[test]
+    fn a_bad_block_costs_only_itself_and_order_is_kept() {
+        let device = FailingDevice::new(vec![0; 9000 * 512]).with_bad_blocks([5, 4095, 4096]);
+        let (seen, unreadable) = pieces(&device);
+        assert_eq!(seen, [0..5, 6..4095, 4097..8192, 8192..9000]);
+        assert_eq!(unreadable, [Lbn(5)..Lbn(6), Lbn(4095)..Lbn(4097)]);
+    }
+
+    #[test]
+    fn a_drive_is_read_once_and_forwards() {
+        let device = FailingDevice::new(vec![0; 20_000 * 512]).physical();
+        pieces(&device);
+        assert_eq!(device.reads(), [0, 4096, 8192, 12_288, 16_384]);
+    }
+
+    #[test]
+    fn cancelling_stops_the_reading() {
+        let device = FailingDevice::new(vec![0; 100_000 * 512]).physical();
+        let scan = Scan::new(&device, Lbn(0)..Lbn(100_000));
+        assert_eq!(
+            scan.run_reporting(|_, _, _| Err(Cancelled), |_, _| (), |_| Ok(())),
+            Err(Cancelled)
+        );
+        assert!(device.reads().len() < 10);
+    }
+}
