@@ -1,0 +1,342 @@
+//! Stage 3: each header on its own, and the index file bitmap.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::findings::{self, Finding, Rvn};
+use super::{Analysis, Decision};
+use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, Scan};
+use crate::ods2::edit::Editor;
+use crate::ods2::fields::fh2;
+use crate::ods2::{
+    BITS_PER_BLOCK, Characteristics, Date, Error, Extent, FileId, HeaderState, IndexBitmap, Slot,
+    Vbn, Volume, VolumeSet,
+};
+use crate::progress::{Cancelled, Position};
+use crate::vms::{FileName, VmsTime};
+
+const DATES: [(Date, fn() -> Finding); 3] = [
+    (Date::Created, findings::future_creation),
+    (Date::Revised, findings::future_revision),
+    (Date::BackedUp, findings::future_backup),
+];
+
+/// The latest date that is not in the future. A disk records no time zone, so it gets a day's grace.
+pub fn horizon() -> VmsTime {
+    VmsTime::now().plus_days(1)
+}
+
+/// Whether an extent is in whole clusters, and then whether it is within the volume.
+pub fn extent_fitness(volume: &Volume, extent: Extent) -> (bool, bool) {
+    let cluster = volume.home().map_or(1, |home| home.cluster());
+    let end = volume.size().unwrap_or(volume.device().blocks()).next_multiple_of(cluster);
+    (
+        extent.count.is_multiple_of(cluster)
+            && (extent.is_hole() || extent.lbn.0.is_multiple_of(cluster)),
+        extent.is_hole() || extent.blocks().end.0 <= end,
+    )
+}
+
+/// Whether VMS would hide part of the data from a reader.
+fn is_hidden_by_highwater(set: &VolumeSet, slot: &Slot, used: u64) -> bool {
+    let is_marking = || {
+        set.member(slot.id.rvn).is_ok_and(|volume| {
+            volume.home().is_some_and(|home| home.marks_highwater()) && !volume.is_reserved(slot.id)
+        })
+    };
+    slot.header.highwater().is_some_and(|mark| mark <= used) && is_marking()
+}
+
+/// A quick test that passes over the plain, sound headers that most are, so that only the others are read again.
+pub fn deserves_a_look(set: &VolumeSet, slot: &Slot, horizon: VmsTime) -> bool {
+    let (header, attributes) = (&slot.header, slot.header.attributes());
+    let flags =
+        Characteristics::MARKED_FOR_DELETE | Characteristics::LOCKED | Characteristics::BAD_BLOCK;
+    let fits = |extent| {
+        set.member(slot.id.rvn).is_ok_and(|volume| extent_fitness(volume, extent) == (true, true))
+    };
+    let mapped = header
+        .extents()
+        .try_fold(0, |blocks, extent| fits(extent).then_some(blocks + extent.count));
+    slot.state != HeaderState::Valid
+        || header.extension().is_some()
+        || header.characteristics().intersects(flags)
+        || DATES.iter().any(|(date, _)| header.date(*date) > horizon)
+        || mapped != Some(attributes.allocated_blocks())
+        || mapped < Some(attributes.used_blocks())
+        || !header.map_is_tidy()
+        || is_hidden_by_highwater(set, slot, attributes.used_blocks())
+}
+
+impl Analysis<'_, '_> {
+    pub(super) fn check_headers(&mut self) -> Result<(), Error> {
+        self.mend_checksums()?;
+        let noted =
+            self.census.iter().filter(|(_, file)| file.is_valid() && file.is_primary && file.noted);
+        let (noted, mut orphans): (Vec<_>, _) = (noted.map(|(id, _)| id).collect(), None);
+        for (done, &id) in (0..).zip(&noted) {
+            self.log.progress.step(Position::File(id.number), done, noted.len() as u64)?;
+            // An earlier file may have shown this one to be its extension.
+            if self.census.file(id).is_some() {
+                self.check_file(self.set.slot(id)?, &mut orphans)?;
+            }
+        }
+        (0..self.set.members().len()).try_for_each(|member| self.check_slots(member))
+    }
+
+    /// From here on the header counts as valid, whether or not it is repaired.
+    pub(super) fn accept_header(&mut self, slot: &mut Slot, reason: &str) -> Result<(), Error> {
+        slot.header.put_fid(fh2::FID, slot.id.on(0));
+        if self.log.offer(findings::bad_header().of(slot).because(reason))? {
+            self.set.store(slot)?;
+            self.set.mark_slot(slot.id, true)?;
+        }
+        self.census
+            .get_mut(slot.id)
+            .into_iter()
+            .for_each(|summary| summary.state = HeaderState::Valid);
+        Ok(())
+    }
+
+    /// Keeps each primary header whose only fault is its checksum, if its directory vouches for it.
+    fn mend_checksums(&mut self) -> Result<(), Error> {
+        let damaged = self
+            .census
+            .iter()
+            .filter(|(_, file)| file.state == HeaderState::Damaged && file.is_primary);
+        let mut entries: FxHashMap<FileId, FxHashSet<(FileId, FileName)>> = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        for id in damaged.map(|(id, _)| id).collect::<Vec<_>>() {
+            let mut slot = self.set.slot(id)?;
+            let parent = slot.back_link();
+            let listed = entries.entry(parent).or_insert_with(|| {
+                let directory = self
+                    .set
+                    .follow_to_directory(&slot, parent)
+                    .map(|directory| self.set.directory_once(&directory, &mut seen));
+                directory
+                    .unwrap_or_default()
+                    .entries
+                    .into_iter()
+                    .map(|entry| (entry.id.seen_from(parent.rvn), entry.name))
+                    .collect()
+            });
+            let is_vital = [FileId::BITMAP, FileId::MASTER_DIRECTORY].contains(&id.on(0));
+            if slot.header.id().number == id.number
+                && (is_vital || listed.contains(&(id, slot.header.name())))
+            {
+                self.accept_header(
+                    &mut slot,
+                    "only its checksum is wrong, so a repair keeps the file",
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Offers a change to a header. `slot` changes only if the disk does.
+    pub(super) fn offer_edit(
+        &mut self,
+        slot: &mut Slot,
+        finding: Finding,
+        edit: impl FnOnce(&mut Slot),
+    ) -> Result<(), Error> {
+        if self.log.offer(finding.of(slot))? {
+            edit(slot);
+            self.set.store(slot)?;
+        }
+        Ok(())
+    }
+
+    fn check_file(
+        &mut self,
+        mut file: Slot,
+        orphans: &mut Option<super::chains::Orphans>,
+    ) -> Result<(), Error> {
+        self.check_flags(&mut file)?;
+        for (date, finding) in DATES {
+            // VMS keeps a counter in the revision date of the index file.
+            if file.header.date(date) > self.horizon
+                && (date, file.id.number) != (Date::Revised, FileId::INDEX.number)
+            {
+                self.offer_edit(&mut file, finding(), |file| {
+                    file.header.set_date(date, VmsTime::now())
+                })?;
+            }
+        }
+        let Some(mapped) = self.check_chain(&mut file, orphans)? else { return Ok(()) };
+        let attributes = file.header.attributes();
+        if attributes.allocated_blocks() != mapped {
+            self.offer_size(&mut file, mapped, findings::bad_allocation(), |file| {
+                file.header.put(fh2::HIBLK, mapped)
+            })?;
+        }
+        if attributes.used_blocks() > mapped {
+            self.offer_size(&mut file, mapped, findings::bad_end_of_file(), |file| {
+                file.header.set_byte_length(mapped * BLOCK_SIZE as u64)
+            })?;
+        }
+        let used = attributes.used_blocks().min(mapped);
+        if is_hidden_by_highwater(&self.set, &file, used) {
+            self.offer_size(&mut file, mapped, findings::bad_highwater(), |file| {
+                file.header.raise_highwater(used)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn offer_size(
+        &mut self,
+        file: &mut Slot,
+        mapped: u64,
+        finding: Finding,
+        edit: impl FnOnce(&mut Slot),
+    ) -> Result<(), Error> {
+        if mapped < u32::MAX.into() {
+            self.offer_edit(file, finding, edit)
+        } else {
+            Ok(self.log.report(finding.of(file))?)
+        }
+    }
+
+    fn check_flags(&mut self, file: &mut Slot) -> Result<(), Error> {
+        let (flags, is_reserved) = (file.header.characteristics(), self.is_reserved(file.id));
+        let clear = |flag| move |file: &mut Slot| file.header.set_characteristic(flag, false);
+        if flags.contains(Characteristics::MARKED_FOR_DELETE) {
+            if is_reserved {
+                self.offer_edit(
+                    file,
+                    findings::marked_for_delete(),
+                    clear(Characteristics::MARKED_FOR_DELETE),
+                )?;
+            } else if self.log.offer(findings::marked_for_delete().of(file))? {
+                self.queue.deleted.insert(file.id);
+            }
+        }
+        if flags.contains(Characteristics::LOCKED) {
+            match self.log.decide(findings::locked().of(file), !is_reserved)? {
+                Decision::Leave => {}
+                Decision::Delete => _ = self.queue.deleted.insert(file.id),
+                Decision::Repair => {
+                    clear(Characteristics::LOCKED)(file);
+                    self.set.store(file)?;
+                }
+            }
+        }
+        if flags.contains(Characteristics::BAD_BLOCK) {
+            let blocks = self.set.blocks_of(&self.set.chain(file));
+            let scan = Scan::new(&blocks, Lbn(0)..Lbn(blocks.plausible_blocks()));
+            if scan.run(self.log.progress, |_, _| (), |_| Ok::<(), Cancelled>(()))?.is_empty()
+                && blocks.plausible_blocks() == blocks.blocks()
+            {
+                self.offer_edit(
+                    file,
+                    findings::suspect_blocks().because("every block can be read"),
+                    clear(Characteristics::BAD_BLOCK),
+                )?;
+            } else {
+                self.log.report(findings::suspect_blocks().of(file))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Compares what each slot holds with its bit in the index file bitmap.
+    fn check_slots(&mut self, member: usize) -> Result<(), Error> {
+        let volume = self.set.members()[member].clone();
+        let (home, index) =
+            (volume.home().ok_or(Error::NoHomeBlock)?, volume.index().ok_or(Error::NotMapped)?);
+        let bitmap = IndexBitmap::read(&**volume.device(), home);
+        let mut rewritten = FxHashSet::default();
+        for lbn in
+            bitmap.unreadable().iter().flat_map(|blocks| blocks.start.0..blocks.end.0).map(Lbn)
+        {
+            let vbn = Vbn(4 * home.cluster() + 1 + lbn.0 - home.index_bitmap_lbn().0);
+            if self.log.offer_rewrite(
+                &**volume.device(),
+                lbn,
+                findings::unreadable_index_bitmap(vbn, Rvn(volume.rvn())),
+            )? {
+                volume.device().write(lbn, &[0; BLOCK_SIZE])?;
+                rewritten.insert(lbn);
+            }
+        }
+        let count = self.census.members[member].slots.len() as u32;
+        for number in 1..count {
+            let summary = self.census.members[member].slots[number as usize];
+            let id = FileId { number, sequence: summary.sequence, rvn: volume.rvn() };
+            let bitmap_block = home.index_bitmap_lbn() + u64::from(number - 1) / BITS_PER_BLOCK;
+            if bitmap.unreadable().contains(&bitmap_block) {
+                if summary.is_valid() && rewritten.contains(&bitmap_block) {
+                    self.set.mark_slot(id, true)?;
+                }
+            } else if self.census.members[member].unreadable.contains(&number) {
+                if bitmap.in_use(number) {
+                    self.log
+                        .report(findings::unreadable_header().of_file(id, FileName::default()))?;
+                } else {
+                    self.census.members[member].unreadable.remove(number..number + 1);
+                }
+            } else if summary.is_valid() != bitmap.in_use(number)
+                || summary.is_valid() && number > index.slots_in_use()
+            {
+                self.check_slot(id, bitmap.in_use(number), index.slots_in_use())?;
+            }
+        }
+        if let Some(first) = (count..=bitmap.highest()).find(|&number| bitmap.in_use(number)) {
+            let id = FileId { number: first, sequence: 0, rvn: volume.rvn() };
+            let reason = format!(
+                "the index file has no slots for file numbers {first} to {}, some of which are marked in use",
+                bitmap.highest()
+            );
+            if self.log.offer_if(
+                bitmap.unreadable().is_empty(),
+                findings::bad_header().of_file(id, FileName::default()).because(reason),
+            )? {
+                IndexBitmap::store(&**volume.device(), home, first..bitmap.highest() + 1, false)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_slot(&mut self, id: FileId, is_marked: bool, slots_in_use: u32) -> Result<(), Error> {
+        let slot = self.set.slot(id)?;
+        if !self.census.get(id).is_some_and(|summary| summary.is_valid()) {
+            let cause = slot.header.faults(FileId { sequence: 0, ..id }).first().map_or_else(
+                || "it lies past the end of the index file".to_owned(),
+                ToString::to_string,
+            );
+            if self.log.offer(findings::bad_header().of(&slot).because(cause))? {
+                self.set.retire(&slot)?;
+            }
+            return Ok(());
+        }
+        let has_a_bit = self.set.member(id.rvn)?.home().is_some_and(|home| {
+            u64::from(id.number) <= home.index_bitmap_blocks() * BITS_PER_BLOCK
+        });
+        if !is_marked
+            && slot.is_live()
+            && self.log.offer_if(has_a_bit, findings::unmarked_header().of(&slot))?
+        {
+            self.set.mark_slot(id, true)?;
+        }
+        if id.number > slots_in_use && self.log.offer(findings::header_past_end().of(&slot))? {
+            self.set.extend_index_to(id)?;
+        }
+        Ok(())
+    }
+}
+
+/// The header that takes the place of a master directory whose own is gone.
+pub fn new_master_directory(editor: &mut Editor, rvn: u8) -> Result<(), Error> {
+    let volume = editor.set().member(rvn)?;
+    let home = volume.home().ok_or(Error::NoHomeBlock)?;
+    let mut header =
+        Editor::directory_header(home.level(), &FileName::new("000000.DIR;1"), home.created())?;
+    header.put(fh2::FILEOWNER, home.owner().0.into());
+    header.put_fid(fh2::FID, FileId::MASTER_DIRECTORY);
+    header.put_fid(fh2::BACKLINK, FileId::MASTER_DIRECTORY);
+    let number = FileId::MASTER_DIRECTORY.number;
+    let slot = Slot::new(rvn, number, volume.header_lbn(number)?, header);
+    let extents = editor.allocate(rvn, 1, true)?;
+    editor.write_chain(vec![(slot, extents)])
+}

@@ -1,0 +1,267 @@
+//! ANALYZE/DISK_STRUCTURE: a file for each stage, and one catalogue of findings.
+//!
+//! Valid headers are the truth; bitmaps, directories and quotas are checked against them. Each
+//! check goes on as if the one before had been repaired, so one fault gives one finding.
+
+mod bitmaps;
+mod chains;
+mod directories;
+mod findings;
+mod headers;
+mod lost;
+mod patched;
+mod postponed;
+mod quotas;
+mod read_check;
+mod relocate;
+mod statistics;
+pub mod usage;
+mod volumes;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+pub use findings::Finding;
+use rangemap::RangeSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub use statistics::Statistics;
+
+use crate::device::{BlockDevice, Lbn};
+use crate::ods2::edit::Editor;
+use crate::ods2::{Census, Error, FileId, Mapping, Slot, VolumeSet};
+use crate::progress::{Cancelled, Progress};
+use crate::vms::{Uic, VmsTime};
+
+/// What to do about a finding.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Decision {
+    Leave,
+    Repair,
+    /// Delete the file instead, where that is offered.
+    Delete,
+}
+
+/// Hears the findings, and decides on repairs. The defaults only count.
+pub trait Auditor {
+    fn hear(&mut self, _finding: &Finding) -> Result<(), Cancelled> {
+        Ok(())
+    }
+
+    /// Decides on the finding just heard.
+    fn decide(&mut self, _may_delete: bool) -> Result<Decision, Cancelled> {
+        Ok(Decision::Leave)
+    }
+
+    /// Takes each file once, in the order of the directory walk, if [`Options::wants_usage`] is set.
+    fn count_usage(&mut self, _file: &usage::FileUsage) -> Result<(), Cancelled> {
+        Ok(())
+    }
+}
+
+struct Silent;
+
+impl Auditor for Silent {}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Options {
+    pub mapping: Mapping,
+    pub read_check: bool,
+    pub wants_usage: bool,
+    pub wants_statistics: bool,
+    /// Whether a block can be replaced although its old contents cannot be read, as in a draft.
+    pub overwrites_unreadable: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Outcome {
+    pub found: u64,
+    pub remaining: u64,
+    /// Whether a fault in the volume's own structures ended the run.
+    pub is_cut_short: bool,
+    pub files: u64,
+    pub statistics: Option<Statistics>,
+}
+
+/// Checks the volumes on `devices`, and writes to them the repairs that `auditor` accepts.
+/// On an error the caller must discard those writes.
+pub fn analyze(
+    devices: &[Arc<dyn BlockDevice>],
+    options: Options,
+    auditor: &mut dyn Auditor,
+    progress: &dyn Progress,
+) -> Result<Outcome, Error> {
+    let mut log = Log { auditor, options, progress, found: 0, has_repaired: false };
+    let mut outcome = check(devices, &mut log)?;
+    if log.has_repaired {
+        // What remains is measured, not deduced.
+        let options = Options { wants_usage: false, ..options };
+        let again = check(
+            devices,
+            &mut Log { auditor: &mut Silent, options, progress, found: 0, has_repaired: false },
+        )?;
+        outcome = Outcome { found: outcome.found, ..again };
+    }
+    Ok(outcome)
+}
+
+fn check(devices: &[Arc<dyn BlockDevice>], log: &mut Log<'_>) -> Result<Outcome, Error> {
+    let Some(set) = volumes::check(devices, log)? else {
+        return Ok(Outcome {
+            found: log.found,
+            remaining: log.found,
+            is_cut_short: true,
+            ..Outcome::default()
+        });
+    };
+    let quotas = quotas::load(&set, log)?;
+    let horizon = headers::horizon();
+    let census =
+        Census::take(&set, log.progress, |slot| headers::deserves_a_look(&set, slot, horizon))?;
+    let mut analysis = Analysis {
+        missing: set.missing(),
+        set,
+        census,
+        log,
+        horizon,
+        editor: None,
+        chains: Chains::default(),
+        queue: Queue::default(),
+    };
+    analysis.check_headers()?;
+    if analysis.log.options.read_check {
+        analysis.read_every_block()?;
+    }
+    analysis.check_bitmaps()?;
+    analysis.check_directories()?;
+    analysis.check_quotas(quotas)?;
+    analysis.check_volume_list()?;
+    analysis.finish_repairs()?;
+    let Analysis { set, census, log, .. } = analysis;
+    let statistics = log
+        .options
+        .wants_statistics
+        .then(|| Statistics::of(&set, &census, log.progress))
+        .transpose()?;
+    let files = census.iter().filter(|(_, file)| file.is_valid() && file.is_primary).count() as u64;
+    Ok(Outcome { found: log.found, remaining: log.found, is_cut_short: false, files, statistics })
+}
+
+/// The findings so far, and the way to the user.
+struct Log<'a> {
+    auditor: &'a mut dyn Auditor,
+    options: Options,
+    progress: &'a dyn Progress,
+    found: u64,
+    has_repaired: bool,
+}
+
+impl Log<'_> {
+    /// Reports something that has no repair of its own.
+    fn report(&mut self, finding: Finding) -> Result<(), Cancelled> {
+        self.found += 1;
+        self.auditor.hear(&finding)
+    }
+
+    fn decide(&mut self, finding: Finding, may_delete: bool) -> Result<Decision, Cancelled> {
+        self.report(finding)?;
+        let decision = self.auditor.decide(may_delete)?;
+        self.has_repaired |= decision != Decision::Leave;
+        Ok(decision)
+    }
+
+    /// Reports a fault, and returns whether to repair it.
+    fn offer(&mut self, finding: Finding) -> Result<bool, Cancelled> {
+        Ok(self.decide(finding, false)? == Decision::Repair)
+    }
+
+    /// The same, but it only reports unless the repair `is_possible`.
+    fn offer_if(&mut self, is_possible: bool, finding: Finding) -> Result<bool, Cancelled> {
+        if is_possible { self.offer(finding) } else { self.report(finding).map(|()| false) }
+    }
+
+    /// Offers to replace a block that cannot be read, if a write to it could be undone.
+    fn offer_rewrite(
+        &mut self,
+        device: &dyn BlockDevice,
+        lbn: Lbn,
+        finding: Finding,
+    ) -> Result<bool, Cancelled> {
+        let is_possible = lbn.0 < device.blocks()
+            && (self.options.overwrites_unreadable
+                || device.known_unreadable(lbn..lbn + 1).is_some());
+        self.offer_if(is_possible, finding)
+    }
+}
+
+/// What stage 3 learns of files that have several headers.
+#[derive(Default)]
+struct Chains {
+    reached: FxHashSet<FileId>,
+    /// Blocks mapped plus headers, for each such file.
+    charges: FxHashMap<FileId, u64>,
+    /// Files whose map is wrong in a way that only a fresh copy mends.
+    misaligned: Vec<FileId>,
+    /// Files that lead into another's headers: their own headers, and the first that is not.
+    borrowing: Vec<(Vec<FileId>, Slot)>,
+}
+
+/// The repairs that wait for stage 8.
+#[derive(Default)]
+struct Queue {
+    deleted: BTreeSet<FileId>,
+    directories: BTreeMap<FileId, directories::Rewrite>,
+    lost: Vec<FileId>,
+    /// Blocks that may no longer have an owner, by RVN.
+    released: BTreeMap<u8, RangeSet<Lbn>>,
+    /// The owners whose wrong quota figure is to stay; none if quotas are not being kept.
+    quotas_left: Option<BTreeSet<Uic>>,
+    volume_list: Option<Vec<u8>>,
+}
+
+struct Analysis<'a, 'b> {
+    set: VolumeSet,
+    missing: Vec<u8>,
+    census: Census,
+    log: &'a mut Log<'b>,
+    horizon: VmsTime,
+    /// Made when first needed, which is after the bitmaps have been repaired.
+    editor: Option<Editor>,
+    chains: Chains,
+    queue: Queue,
+}
+
+impl Analysis<'_, '_> {
+    fn is_out_of_reach(&self, id: FileId) -> bool {
+        self.census.is_out_of_reach(id, &self.missing)
+    }
+
+    /// Whether deleting or moving the file would wreck the volume.
+    fn is_reserved(&self, id: FileId) -> bool {
+        self.set.member(id.rvn).is_ok_and(|volume| volume.is_reserved(id))
+    }
+
+    /// Runs a repair that needs space. If there is none, `failure` says so and the run goes on.
+    fn attempt(
+        &mut self,
+        repair: impl FnOnce(&mut Editor) -> Result<(), Error>,
+        failure: impl FnOnce() -> Finding,
+    ) -> Result<(), Error> {
+        let editor = match &mut self.editor {
+            Some(editor) => editor,
+            None => self.editor.insert(Editor::new(&self.set, &self.census, self.log.progress)?),
+        };
+        let outcome = repair(editor);
+        // The index file may have grown.
+        self.set = editor.set().clone();
+        match outcome {
+            Err(
+                cause @ (Error::NoRoom(_)
+                | Error::BadName(_)
+                | Error::DamagedDirectory(_)
+                | Error::Immovable(_)
+                | Error::MissingMember(_)),
+            ) => Ok(self.log.auditor.hear(&failure().because(cause))?),
+            outcome => outcome,
+        }
+    }
+}

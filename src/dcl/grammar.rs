@@ -1,0 +1,128 @@
+//! The pieces of a command, as nom parsers.
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_till1, take_while, take_while1};
+use nom::character::complete::{anychar, char, one_of};
+use nom::combinator::{cut, opt, peek, recognize, value, verify};
+use nom::error::{Error, ErrorKind};
+use nom::multi::{fold_many0, fold_many1, separated_list1};
+use nom::sequence::{delimited, preceded, terminated};
+use nom::{IResult, Parser};
+
+use super::{Kind, Value};
+
+/// How deep lists may nest.
+const DEEPEST_LIST: usize = 16;
+
+pub fn space(input: &str) -> IResult<&str, &str> {
+    take_while(char::is_whitespace)(input)
+}
+
+/// A verb, qualifier or keyword.
+pub fn word(input: &str) -> IResult<&str, &str> {
+    take_while1(|character: char| character.is_alphanumeric() || matches!(character, '_' | '$'))(
+        input,
+    )
+}
+
+/// `/NAME`, perhaps with a space after the slash.
+pub fn qualifier_name(input: &str) -> IResult<&str, &str> {
+    preceded((char('/'), space), word).parse(input)
+}
+
+/// The `=` or `:` before a value, and the space around it.
+pub fn equals(input: &str) -> IResult<&str, char> {
+    delimited(space, one_of("=:"), space).parse(input)
+}
+
+pub fn comma(input: &str) -> IResult<&str, char> {
+    delimited(space, char(','), space).parse(input)
+}
+
+/// `"text"`, in which `""` is one quote.
+pub fn quoted(input: &str) -> IResult<&str, String> {
+    let piece = alt((take_till1(|character| character == '"'), value("\"", tag("\"\""))));
+    let body = fold_many0(piece, String::new, |text, piece| text + piece);
+    preceded(char('"'), cut(terminated(body, char('"')))).parse(input)
+}
+
+fn enclosed<'a>(
+    open: char,
+    close: char,
+) -> impl Parser<&'a str, Output = &'a str, Error = Error<&'a str>> {
+    recognize((char(open), take_till(move |character| character == close), char(close)))
+}
+
+/// Text up to a delimiter or one of `stops`. What is not in quotes is upper-cased.
+fn atom<'a>(stops: &'static str) -> impl Parser<&'a str, Output = String, Error = Error<&'a str>> {
+    let plain = take_till1(move |character: char| {
+        character.is_whitespace() || "\"/,()[^".contains(character) || stops.contains(character)
+    });
+    let unquoted =
+        alt((enclosed('[', ']'), recognize((char('^'), anychar)), plain, tag("["), tag("^")));
+    fold_many1(
+        alt((quoted, unquoted.map(|text: &str| text.to_ascii_uppercase()))),
+        String::new,
+        |text, piece| text + &piece,
+    )
+}
+
+/// Parses values, and notes where in the command each one starts.
+#[derive(Clone, Copy)]
+pub struct Values {
+    pub command_length: usize,
+}
+
+impl Values {
+    pub fn value(self, input: &str, text: String) -> Value {
+        Value {
+            text,
+            is_quoted: input.starts_with('"'),
+            items: Vec::new(),
+            at: self.command_length - input.len(),
+        }
+    }
+
+    fn text(self, input: &str) -> IResult<&str, Value> {
+        alt((enclosed('(', ')').map(str::to_ascii_uppercase), atom("")))
+            .map(|text| self.value(input, text))
+            .parse(input)
+    }
+
+    /// `KEYWORD`, `KEYWORD=value` or `KEYWORD:(list)`. A colon before nothing is text, as in `TTA2:`.
+    fn keyword(self, input: &str, depth: usize) -> IResult<&str, Value> {
+        let (rest, mut keyword) = atom("=:").map(|text| self.value(input, text)).parse(input)?;
+        let starts_value = peek(verify(anychar, |next| !",)/".contains(*next)));
+        let (rest, items) =
+            opt(preceded((equals, starts_value), cut(|input| self.list(input, depth + 1, true))))
+                .parse(rest)?;
+        let (rest, colons) = take_while(|character| character == ':')(rest)?;
+        keyword.text += colons;
+        keyword.items = items.unwrap_or_default();
+        Ok((rest, keyword))
+    }
+
+    fn list(self, input: &str, depth: usize, of_keywords: bool) -> IResult<&str, Vec<Value>> {
+        if depth > DEEPEST_LIST {
+            return Err(nom::Err::Failure(Error::new(input, ErrorKind::TooLarge)));
+        }
+        let item = |input| if of_keywords { self.keyword(input, depth) } else { self.text(input) };
+        let several = preceded(
+            (char('('), space),
+            cut(terminated(separated_list1(comma, cut(item)), (space, char(')')))),
+        );
+        alt((several, item.map(|item| vec![item]))).parse(input)
+    }
+
+    /// A value of any kind but a path.
+    pub fn of_kind(self, input: &str, kind: Kind) -> IResult<&str, Vec<Value>> {
+        match kind {
+            Kind::List => self.list(input, 1, false),
+            Kind::Keywords(_) => self.list(input, 1, true),
+            Kind::Rest => Ok(("", vec![self.value(input, input.to_owned())])),
+            Kind::Text | Kind::Address | Kind::Path => {
+                self.text(input).map(|(rest, value)| (rest, vec![value]))
+            }
+        }
+    }
+}

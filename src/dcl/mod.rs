@@ -1,0 +1,23 @@
+//! The DCL command language: lines, abbreviations, qualifiers and typed values.
+//! It knows no verb of its own; each declares a [`Syntax`].
+
+mod command;
+mod error;
+mod grammar;
+mod line;
+mod parse;
+mod path;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod words;
+
+pub use command::{Command, Value};
+pub use error::{SyntaxError, SyntaxFault};
+pub use line::{Line, read_line};
+pub use parse::{find_syntax, parse};
+pub use syntax::{Form, Kind, Parameter, Qualifier, Syntax, Takes};
+pub use words::{Word, abbreviates, choose, closest};
+
+/// The longest command, continuation lines included, in bytes.
+pub const LONGEST_LINE: usize = 65_536;

@@ -1,0 +1,311 @@
+//! Reads a command under the syntax of its verb.
+
+use nom::Parser;
+use nom::error::ErrorKind;
+
+use super::command::Given;
+use super::grammar::{Values, comma, equals, qualifier_name, quoted, word};
+use super::path::{IsDirectory, starts_path, unquoted_path};
+use super::{
+    Command, Form, Kind, Qualifier, Syntax, SyntaxError, SyntaxFault, Takes, Value, Word,
+    abbreviates, choose, closest,
+};
+
+/// The error for a word that is none, or several, of `known`.
+pub(super) fn unrecognised<'a>(
+    [unknown, ambiguous]: [SyntaxFault; 2],
+    (what, mark): (&str, &str),
+    (typed, at): (&str, usize),
+    fitting: &[&str],
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> SyntaxError {
+    let listed = |names: &[&str]| {
+        names.iter().map(|name| format!("{mark}{name}")).collect::<Vec<_>>().join(", ")
+    };
+    let shown = format!("{mark}{:.60}", typed.to_uppercase());
+    if !fitting.is_empty() {
+        return SyntaxError::new(
+            ambiguous,
+            at,
+            format!("Ambiguous {what} {shown}: it could be {}", listed(fitting)),
+        );
+    }
+    let advice = match closest(typed, known.clone()) {
+        Some(name) => format!("did you mean {mark}{name}?"),
+        None if unknown == SyntaxFault::UnknownKeyword => {
+            format!("the choices are {}", listed(&known.collect::<Vec<_>>()))
+        }
+        None => "HELP lists them".to_owned(),
+    };
+    SyntaxError::new(unknown, at, format!("Unrecognized {what} {shown}; {advice}"))
+}
+
+pub(super) fn resolve_keyword<T: PartialEq + Copy>(
+    typed: &str,
+    at: usize,
+    words: impl Iterator<Item = Word<T>> + Clone,
+) -> Result<T, SyntaxError> {
+    let faults = [SyntaxFault::UnknownKeyword, SyntaxFault::AmbiguousKeyword];
+    choose(typed, words.clone()).map_err(|fitting| {
+        unrecognised(faults, ("keyword", ""), (typed, at), &fitting, words.map(|word| word.name))
+    })
+}
+
+/// The qualifier that `typed` names, and whether it is negated.
+pub(super) fn resolve_qualifier(
+    syntax: &Syntax,
+    typed: &str,
+    at: usize,
+) -> Result<(&'static Qualifier, bool), SyntaxError> {
+    let negation =
+        typed.get(..2).filter(|start| start.eq_ignore_ascii_case("NO")).map(|_| &typed[2..]);
+    let fitting = match (
+        choose(typed, syntax.qualifier_words()),
+        negation.map(|rest| choose(rest, syntax.qualifier_words())),
+    ) {
+        (Ok(qualifier), _) => return Ok((qualifier, false)),
+        (Err(none), Some(Ok(qualifier))) if none.is_empty() => return Ok((qualifier, true)),
+        (Err(none), Some(Err(fitting))) if none.is_empty() => fitting,
+        (Err(fitting), _) => fitting,
+    };
+    let faults = [SyntaxFault::UnknownQualifier, SyntaxFault::AmbiguousQualifier];
+    let known = syntax.qualifier_words().map(|word| word.name);
+    let is_slip_in_negation =
+        |rest: &&str| fitting.is_empty() && closest(rest, known.clone()).is_some();
+    Err(match negation.filter(is_slip_in_negation) {
+        Some(rest) => unrecognised(faults, ("qualifier", "/NO"), (rest, at), &[], known),
+        None => unrecognised(faults, ("qualifier", "/"), (typed, at), &fitting, known),
+    })
+}
+
+/// The word that picks a keyword form: the first after the verb that is not a qualifier.
+fn form_keyword(mut rest: &str) -> Option<(&str, &str)> {
+    loop {
+        rest = rest.trim_start();
+        match qualifier_name(rest) {
+            Ok((after, _)) => rest = after,
+            Err(_) => return word(rest).ok().map(|(_, keyword)| (keyword, rest)),
+        }
+    }
+}
+
+/// The syntax that `line` calls for, among `syntaxes`.
+pub fn find_syntax<'a>(
+    line: &str,
+    syntaxes: impl Iterator<Item = &'a Syntax> + Clone,
+) -> Result<&'a Syntax, SyntaxError> {
+    let start = line.trim_start();
+    let (rest, typed) =
+        word(start).unwrap_or((start, start.split_whitespace().next().unwrap_or("")));
+    let verbs = syntaxes.clone().flat_map(Syntax::verb_words);
+    let verb = choose(typed, verbs.clone()).map_err(|fitting| {
+        let faults = [SyntaxFault::UnknownVerb, SyntaxFault::AmbiguousVerb];
+        unrecognised(
+            faults,
+            ("command", ""),
+            (typed, line.len() - start.len()),
+            &fitting,
+            verbs.map(|word| word.name),
+        )
+    })?;
+    let mut forms = syntaxes.filter(|syntax| syntax.verb == verb);
+    let keywords = forms.clone().filter_map(|meaning| match meaning.form {
+        Form::Keyword(name, is_added) => Some(Word { name, is_added, meaning }),
+        _ => None,
+    });
+    if let Some((keyword, from)) = form_keyword(rest).filter(|_| keywords.clone().next().is_some())
+    {
+        return resolve_keyword(keyword, line.len() - from.len(), keywords);
+    }
+    // Slashes in a path come last, and a qualifier follows either the verb or a space.
+    let slashes = rest.match_indices('/').map(|(at, _)| at);
+    let mut named = slashes.filter_map(|at| qualifier_name(&rest[at..]).ok()).map(|(_, name)| name);
+    let picked_by = |name: &str| {
+        forms
+            .clone()
+            .find(|syntax| matches!(syntax.form, Form::Qualifier(full) if abbreviates(name, full)))
+    };
+    let titles: Vec<_> = forms.clone().map(Syntax::title).collect();
+    named
+        .find_map(picked_by)
+        .or_else(|| forms.find(|syntax| syntax.form == Form::Plain))
+        .ok_or_else(|| {
+            SyntaxError::new(
+                SyntaxFault::MissingParameter,
+                line.len(),
+                format!("{verb} needs more; the choices are {}", titles.join(", ")),
+            )
+        })
+}
+
+struct Reader<'a> {
+    line: &'a str,
+    rest: &'a str,
+    command: Command,
+    is_directory: IsDirectory<'a>,
+}
+
+/// Parses `line`. A required parameter may still be missing: see [`Command::missing`].
+pub fn parse(
+    line: &str,
+    syntax: &'static Syntax,
+    is_directory: IsDirectory<'_>,
+) -> Result<Command, SyntaxError> {
+    let rest = word(line.trim_start()).map_or(line, |(rest, _)| rest);
+    let mut reader = Reader { line, rest, command: Command::new(syntax, line), is_directory };
+    let mut awaits_keyword = matches!(syntax.form, Form::Keyword(..));
+    loop {
+        reader.rest = reader.rest.trim_start();
+        let next = reader
+            .next_parameter()
+            .filter(|_| !awaits_keyword)
+            .map(|index| (index, syntax.parameters[index].kind));
+        let is_parameter = match next {
+            _ if reader.rest.is_empty() => break,
+            _ if !reader.rest.starts_with('/') => true,
+            Some((_, Kind::Rest)) => true,
+            Some((_, Kind::Path)) => starts_path(reader.rest, syntax, is_directory),
+            _ => false,
+        };
+        match next {
+            _ if !is_parameter => reader.qualifier()?,
+            _ if std::mem::take(&mut awaits_keyword) => {
+                reader.rest = word(reader.rest).map_or("", |(rest, _)| rest)
+            }
+            _ if comma(reader.rest).is_ok() => reader.further_item()?,
+            Some((index, _)) => reader.parameter(index)?,
+            None => {
+                return Err(reader.error(
+                    SyntaxFault::TooManyParameters,
+                    format!(
+                        "Too many parameters for {}; put a value that holds spaces in quotes",
+                        syntax.title()
+                    ),
+                ));
+            }
+        }
+    }
+    reader.command.check_conflicts()?;
+    Ok(reader.command)
+}
+
+impl<'a> Reader<'a> {
+    fn at(&self) -> usize {
+        self.line.len() - self.rest.len()
+    }
+
+    fn error(&self, fault: SyntaxFault, text: impl Into<String>) -> SyntaxError {
+        SyntaxError::new(fault, self.at(), text)
+    }
+
+    fn next_parameter(&self) -> Option<usize> {
+        let (declared, given) = (self.command.syntax.parameters, self.command.parameters.len());
+        (given < declared.len())
+            .then_some(given)
+            .or(declared.last().filter(|last| last.is_repeated).map(|_| given - 1))
+    }
+
+    fn values(&mut self, kind: Kind, in_list: bool) -> Result<Vec<Value>, SyntaxError> {
+        let values = Values { command_length: self.line.len() };
+        let parsed = match kind {
+            Kind::Path if self.rest.starts_with('"') => {
+                quoted.map(|text| vec![values.value(self.rest, text)]).parse(self.rest)
+            }
+            Kind::Path => {
+                match unquoted_path(self.rest, self.command.syntax, in_list, self.is_directory) {
+                    "" => values.of_kind(self.rest, kind),
+                    path => Ok((
+                        &self.rest[path.len()..],
+                        vec![values.value(self.rest, path.to_owned())],
+                    )),
+                }
+            }
+            _ => values.of_kind(self.rest, kind),
+        };
+        let (rest, mut items) = parsed.map_err(|error| self.malformed(error))?;
+        if let Kind::Keywords(known) = kind {
+            for item in items.iter_mut().filter(|item| !known.is_empty() && item.text != "-") {
+                item.text =
+                    resolve_keyword(&item.text, item.at, known.iter().copied().map(Word::plain))?
+                        .to_owned();
+            }
+        }
+        self.rest = rest;
+        Ok(items)
+    }
+
+    fn malformed(&self, error: nom::Err<nom::error::Error<&'a str>>) -> SyntaxError {
+        let (nom::Err::Error(error) | nom::Err::Failure(error)) = error else {
+            return self.error(SyntaxFault::Malformed, "The command is incomplete");
+        };
+        let text = match error.input.chars().next() {
+            _ if error.code == ErrorKind::TooLarge => {
+                "Lists are nested more than 16 deep".to_owned()
+            }
+            None if self.rest.matches('"').count() % 2 == 1 => {
+                "A quotation mark is never closed".to_owned()
+            }
+            None if self.rest.contains('(') => "A parenthesis is never closed".to_owned(),
+            None => "A value is missing at the end of the command".to_owned(),
+            Some(character) => format!("\"{character}\" cannot stand here"),
+        };
+        SyntaxError::new(SyntaxFault::Malformed, self.line.len() - error.input.len(), text)
+    }
+
+    fn parameter(&mut self, index: usize) -> Result<(), SyntaxError> {
+        let declared = self.command.syntax.parameters[index];
+        let values = self.values(declared.kind, declared.is_list)?;
+        match self.command.parameters.get_mut(index) {
+            Some(earlier) => earlier.extend(values),
+            None => self.command.parameters.push(values),
+        }
+        Ok(())
+    }
+
+    fn further_item(&mut self) -> Result<(), SyntaxError> {
+        let last = self
+            .command
+            .parameters
+            .len()
+            .checked_sub(1)
+            .filter(|&last| self.command.syntax.parameters[last].is_list);
+        let last = last.ok_or_else(|| {
+            self.error(
+                SyntaxFault::Malformed,
+                "A list is not allowed here; a qualifier's list goes in parentheses",
+            )
+        })?;
+        self.rest = self.rest[1..].trim_start();
+        self.parameter(last)
+    }
+
+    fn qualifier(&mut self) -> Result<(), SyntaxError> {
+        let at = self.at();
+        let (rest, typed) = qualifier_name(self.rest).map_err(|_| {
+            self.error(SyntaxFault::Malformed, "A qualifier name must follow the slash")
+        })?;
+        let (qualifier, is_negated) = resolve_qualifier(self.command.syntax, typed, at)?;
+        let name = qualifier.name;
+        let refused = |fault, text| Err(SyntaxError::new(fault, at, text));
+        let after_equals = equals(rest).ok().map(|(after, _)| after);
+        self.rest = after_equals.unwrap_or(rest);
+        let values = match (qualifier.takes, after_equals) {
+            (_, Some(_)) if is_negated => {
+                return refused(SyntaxFault::NotNegatable, format!("/NO{name} takes no value"));
+            }
+            (Takes::Nothing, Some(_)) => {
+                return refused(SyntaxFault::ValueNotAllowed, format!("/{name} takes no value"));
+            }
+            (Takes::Required(_), None) if !is_negated => {
+                return refused(
+                    SyntaxFault::ValueRequired,
+                    format!("/{name} needs a value: /{name}=..."),
+                );
+            }
+            (Takes::Required(kind) | Takes::Optional(kind), Some(_)) => self.values(kind, false)?,
+            (_, None) => Vec::new(),
+        };
+        self.command.qualifiers.push(Given { name, is_negated, values, at });
+        Ok(())
+    }
+}

@@ -1,0 +1,187 @@
+//! Host names for files and folders. Whatever a disk calls them, each gets a place of its own
+//! under the output folder, and nothing that is already there is replaced or followed.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::manifest::MANIFEST;
+use super::plan::Planned;
+use crate::vms::DirectoryPath;
+use crate::vms::text::{is_unprintable, push_code};
+
+/// Hosts allow 255 bytes in a name and 4096 in a path; these leave room for the additions.
+const LONGEST_NAME: usize = 236;
+const LONGEST_PATH: usize = 3600;
+
+/// One component of a host path, with VMS's `^hh` for each character that a host gives a meaning.
+fn safe(name: &str) -> String {
+    let only_dots = name.bytes().all(|byte| byte == b'.');
+    let mut safe = String::new();
+    for character in name.chars() {
+        if safe.len() + character.len_utf8() > LONGEST_NAME {
+            break;
+        } else if only_dots || is_unprintable(character) || matches!(character, '/' | '\\') {
+            push_code(&mut safe, character);
+        } else {
+            safe.push(character);
+        }
+    }
+    if safe.is_empty() { "^".to_owned() } else { safe }
+}
+
+#[derive(Default)]
+struct Folder {
+    /// Relative to the output folder.
+    path: PathBuf,
+    /// In lower case, since the host may not tell cases apart; each with the last suffix tried on it.
+    taken: FxHashMap<String, u32>,
+    /// The real folders that were here before, which are reused.
+    found: FxHashSet<String>,
+    subfolders: FxHashMap<String, usize>,
+}
+
+impl Folder {
+    fn existing(root: &Path, path: PathBuf) -> Self {
+        let mut folder = Self { path, ..Self::default() };
+        for entry in fs::read_dir(root.join(&folder.path)).into_iter().flatten().flatten() {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            folder.taken.insert(name.to_lowercase(), 1);
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folder.found.insert(name);
+            }
+        }
+        folder
+    }
+
+    /// `wanted`, or else the first of `wanted~2`, `wanted~3`... that is free.
+    fn take(&mut self, wanted: &str) -> String {
+        let (key, mut name) = (wanted.to_lowercase(), wanted.to_owned());
+        while self.taken.contains_key(&name.to_lowercase()) {
+            let suffix = self.taken.entry(key.clone()).or_insert(1);
+            *suffix += 1;
+            name = format!("{wanted}~{suffix}");
+        }
+        self.taken.insert(name.to_lowercase(), 1);
+        name
+    }
+}
+
+struct Tree<'a> {
+    root: &'a Path,
+    folders: Vec<Folder>,
+    known: FxHashMap<Arc<DirectoryPath>, Result<usize, String>>,
+}
+
+impl Tree<'_> {
+    fn subfolder(&mut self, parent: usize, name: &str) -> Result<usize, String> {
+        if let Some(&known) = self.folders[parent].subfolders.get(name) {
+            return Ok(known);
+        }
+        let mut wanted = safe(name);
+        let mut host_parent = parent;
+        if self.root.join(&self.folders[parent].path).as_os_str().len() + wanted.len()
+            > LONGEST_PATH
+        {
+            (host_parent, wanted) = (0, safe(&format!("DEEP_{name}")));
+        }
+        let above = &mut self.folders[host_parent];
+        let folder = if above.found.remove(&wanted) {
+            Folder::existing(self.root, above.path.join(wanted))
+        } else {
+            let name = above.take(&wanted);
+            let path = above.path.join(name);
+            fs::create_dir(self.root.join(&path)).map_err(|cause| {
+                format!("the folder {} cannot be made: {cause}", path.display())
+            })?;
+            Folder { path, ..Folder::default() }
+        };
+        let index = self.folders.len();
+        self.folders.push(folder);
+        self.folders[parent].subfolders.insert(name.to_owned(), index);
+        Ok(index)
+    }
+
+    fn folder(&mut self, directory: &Arc<DirectoryPath>) -> Result<usize, String> {
+        if let Some(known) = self.known.get(directory) {
+            return known.clone();
+        }
+        let made =
+            directory.names().iter().try_fold(0, |parent, name| self.subfolder(parent, name));
+        self.known.insert(Arc::clone(directory), made.clone());
+        made
+    }
+}
+
+/// Makes the folders, and gives each file its path.
+pub fn assign(root: &Path, files: &mut [Planned]) {
+    let mut tree = Tree {
+        root,
+        folders: vec![Folder::existing(root, PathBuf::new())],
+        known: FxHashMap::default(),
+    };
+    tree.folders[0].taken.insert(MANIFEST.to_owned(), 1);
+    let mut placed: Vec<_> = files
+        .iter_mut()
+        .map(|file| {
+            let parent = tree.folder(&file.directory);
+            (
+                if file.is_directory {
+                    parent.and_then(|parent| tree.subfolder(parent, file.name.stem()))
+                } else {
+                    parent
+                },
+                file,
+            )
+        })
+        .collect();
+    // Folders have had the first choice of names, and live files get the second.
+    placed.sort_by_key(|(_, file)| !file.is_live);
+    for (folder, file) in placed {
+        file.host = folder.map(|folder| {
+            let folder = &mut tree.folders[folder];
+            if file.is_directory {
+                return folder.path.clone();
+            }
+            let version = file
+                .name
+                .version()
+                .filter(|_| !file.is_highest)
+                .map_or_else(String::new, |version| format!(";{version}"));
+            let wanted = safe(file.name.base()) + &version;
+            let name = folder.take(&wanted);
+            file.is_renamed = name != wanted;
+            folder.path.join(name)
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_name_means_anything_to_the_host() {
+        for (name, host) in [
+            ("..", "^2E^2E"),
+            (".", "^2E"),
+            ("", "^"),
+            ("../x\n.y", "..^2Fx^0A.y"),
+            ("é Ω.txt", "é Ω.txt"),
+        ] {
+            assert_eq!(safe(name), host);
+        }
+        assert_eq!(safe(&"Ω".repeat(200)).len(), 236);
+    }
+
+    #[test]
+    fn names_that_differ_only_in_case_are_kept_apart() {
+        let mut folder = Folder::default();
+        assert_eq!(
+            ["a.b", "A.B", "a.b~3", "a.b"].map(|name| folder.take(name)),
+            ["a.b", "A.B~2", "a.b~3", "a.b~4"]
+        );
+    }
+}

@@ -1,0 +1,59 @@
+//! Directory entries whose header is gone: the only trace that such a file leaves.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::ods2::{FileId, Generation, HeaderState, Paths, VolumeSet};
+use crate::progress::{Cancelled, Position, Progress};
+use crate::vms::{DirectoryPath, FileName};
+
+#[derive(Debug, Clone)]
+pub struct LostEntry {
+    pub id: FileId,
+    pub name: FileName,
+    pub directory: Arc<DirectoryPath>,
+    pub directory_id: FileId,
+    pub generation: Generation,
+}
+
+impl LostEntry {
+    pub fn path(&self) -> String {
+        format!("{}{}", self.directory, self.name)
+    }
+}
+
+/// Reads every directory that has a valid header.
+pub fn lost_entries(set: &VolumeSet, progress: &dyn Progress) -> Result<Vec<LostEntry>, Cancelled> {
+    let (mut present, mut directories) = (Vec::new(), Vec::new());
+    set.for_each_slot(progress, |slot| {
+        if slot.state.is_header() {
+            present.push(slot.id);
+        }
+        if slot.state == HeaderState::Valid && slot.is_primary() && slot.header.is_directory() {
+            directories.push(slot.clone());
+        }
+        Ok::<(), Cancelled>(())
+    })?;
+    present.sort_unstable();
+    // A block that two generations claim holds the entries of the later one.
+    directories.sort_by_key(|slot| slot.generation);
+    let (mut paths, mut seen, mut lost) = (Paths::new(set), FxHashSet::default(), Vec::new());
+    for (done, slot) in (0..).zip(&directories) {
+        progress.step(Position::File(slot.id.number), done, directories.len() as u64)?;
+        for entry in set.directory_once(slot, &mut seen).entries {
+            let id = entry.id.seen_from(slot.id.rvn);
+            if present.binary_search(&id).is_err() {
+                let directory = paths.path_of(slot.id, slot);
+                lost.push(LostEntry {
+                    id,
+                    name: entry.name,
+                    directory,
+                    directory_id: slot.id,
+                    generation: slot.generation,
+                });
+            }
+        }
+    }
+    Ok(lost)
+}

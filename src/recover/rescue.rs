@@ -1,0 +1,87 @@
+//! The blocks that a rescue should fetch first, and those that it has not fetched.
+
+use rangemap::RangeSet;
+
+use super::Selector;
+use crate::device::{BlockDevice, Lbn};
+use crate::ods2::{Error, Extent, FileId, Slot, Volume, VolumeSet};
+use crate::progress::{Cancelled, Progress};
+
+/// Where home blocks lie when nothing else is known: the start of the disk, and LBN 1034.
+const FIRST_BLOCKS: u64 = 2048;
+
+fn add_extents(blocks: &mut RangeSet<Lbn>, slot: &Slot) {
+    blocks.extend(slot.header.extents().filter(|extent| !extent.is_hole()).map(Extent::blocks));
+}
+
+/// The blocks that are known to be unreadable, with those that are missing from a short image.
+pub fn unreadable_blocks(volume: &Volume) -> RangeSet<Lbn> {
+    let (device, mut blocks) = (volume.device(), RangeSet::new());
+    let (mut next, end) = (Lbn(0), Lbn(device.blocks()));
+    while let Some(bad) = (next < end).then(|| device.known_unreadable(next..end)).flatten() {
+        next = bad.end;
+        blocks.insert(bad);
+    }
+    blocks.extend(volume.size().map(|size| end..Lbn(size)).filter(|missing| !missing.is_empty()));
+    blocks
+}
+
+/// The index file, the bitmap and the directories, as far as what is readable reveals them.
+/// Each rescue of these blocks can reveal more.
+pub fn metadata_blocks(
+    volume: &Volume,
+    progress: &dyn Progress,
+) -> Result<RangeSet<Lbn>, Cancelled> {
+    let mut blocks = RangeSet::new();
+    match (volume.index(), Volume::find_home(&**volume.device())) {
+        (Some(index), _) => {
+            blocks.extend(index.extents().filter(|extent| !extent.is_hole()).map(Extent::blocks))
+        }
+        (None, Some(home)) => {
+            let backup = home.backup_index_header_lbn();
+            blocks.extend([
+                Lbn(0)..Lbn(2),
+                backup..backup + 1,
+                home.index_bitmap_lbn()..home.index_header_lbn() + 16,
+            ]);
+        }
+        (None, None) => {
+            blocks.insert(Lbn(0)..Lbn(FIRST_BLOCKS.min(volume.device().blocks()).max(2)))
+        }
+    }
+    volume.for_each_slot(progress, |slot| {
+        blocks.insert(slot.lbn..slot.lbn + 1);
+        if slot.is_live() && (slot.header.is_directory() || slot.id.number == FileId::BITMAP.number)
+        {
+            add_extents(&mut blocks, slot);
+        }
+        Ok::<(), Cancelled>(())
+    })?;
+    Ok(within(volume, blocks))
+}
+
+/// The headers and blocks on `volume` of the selected files, and how many files those are.
+pub fn file_blocks(
+    set: &VolumeSet,
+    volume: &Volume,
+    selector: &Selector,
+    progress: &dyn Progress,
+) -> Result<(RangeSet<Lbn>, u64), Error> {
+    let (mut blocks, mut files) = (RangeSet::new(), 0);
+    selector.run(set, progress, |file| {
+        files += 1;
+        for slot in set.chain(file.slot).headers.iter().filter(|slot| slot.id.rvn == volume.rvn()) {
+            blocks.insert(slot.lbn..slot.lbn + 1);
+            add_extents(&mut blocks, slot);
+        }
+        Ok::<(), Error>(())
+    })?;
+    Ok((within(volume, blocks), files))
+}
+
+fn within(volume: &Volume, mut blocks: RangeSet<Lbn>) -> RangeSet<Lbn> {
+    if let Some(size) = volume.size() {
+        blocks.remove(Lbn(size)..Lbn(u64::MAX));
+    }
+    blocks
+}

@@ -1,0 +1,153 @@
+//! Builds an index from the headers that lie on a disk, for when its own is lost or wrong.
+
+mod candidate;
+mod generations;
+mod nested;
+
+use std::sync::Arc;
+
+use candidate::Candidate;
+use generations::IndexHint;
+pub use nested::Nested;
+use rangemap::RangeSet;
+
+use super::{LostEntry, lost_entries};
+use crate::device::{BlockDevice, Lbn, Piece, Scan};
+use crate::ods2::found::{FoundHeaders, Remembered};
+use crate::ods2::{Generation, HeaderState, HomeBlock, SetError, Volume, VolumeSet};
+use crate::progress::{Cancelled, Progress};
+use crate::search::plausible_header;
+
+/// What the sweep of one disk found.
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub live: usize,
+    pub deleted: usize,
+    pub damaged: usize,
+    /// Files of an earlier volume, or that the present one no longer has.
+    pub earlier: usize,
+    /// Older copies of a header that was found, which are left out.
+    pub stale: usize,
+    pub nested: Vec<Nested>,
+    pub unreadable: RangeSet<Lbn>,
+}
+
+pub struct Sweep {
+    pub set: VolumeSet,
+    /// For each device, in the order given, with the RVN that it got.
+    pub findings: Vec<(u8, Findings)>,
+    pub lost: Vec<LostEntry>,
+}
+
+/// A sound home block that is not where it says that it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct StrayHome {
+    found_at: Lbn,
+    belongs_at: Lbn,
+}
+
+#[derive(Default)]
+struct Harvest {
+    /// In LBN order.
+    candidates: Vec<Candidate>,
+    strays: Vec<StrayHome>,
+    /// The first home block that is in its place.
+    home: Option<HomeBlock>,
+}
+
+fn harvest(
+    device: &dyn BlockDevice,
+    progress: &dyn Progress,
+) -> Result<(Harvest, RangeSet<Lbn>), Cancelled> {
+    let work = |first: Lbn, bytes: &[u8]| {
+        let mut found = Harvest::default();
+        for (lbn, block) in (first.0..).map(Lbn).zip(bytes.as_chunks().0) {
+            if let Some(slot) = plausible_header(lbn, block) {
+                found.candidates.push(Candidate::of(&slot));
+            } else if let Some(home) = HomeBlock::sound(block) {
+                if home.lbn() == lbn {
+                    found.home.get_or_insert(home);
+                } else if home.lbn() < lbn {
+                    found.strays.push(StrayHome { found_at: lbn, belongs_at: home.lbn() });
+                }
+            }
+        }
+        found
+    };
+    let mut all = Harvest::default();
+    // No retrieval pointer reaches further than 32 bits do.
+    let blocks = Lbn(0)..Lbn(device.blocks().min(u32::MAX.into()));
+    let unreadable =
+        Scan::new(device, blocks).skipping_holes(true).run(progress, work, |piece| {
+            if let Piece::Data { result, .. } = piece {
+                all.candidates.extend(result.candidates);
+                all.strays.extend(result.strays);
+                all.home = all.home.take().or(result.home);
+            }
+            Ok::<(), Cancelled>(())
+        })?;
+    Ok((all, unreadable))
+}
+
+fn volume_of(device: &Arc<dyn BlockDevice>, rvn: u8, candidates: &[Candidate]) -> Volume {
+    Volume::swept(
+        Arc::clone(device),
+        rvn,
+        FoundHeaders::new(candidates.iter().map(Candidate::found).collect()),
+    )
+}
+
+fn sweep_one(
+    device: &Arc<dyn BlockDevice>,
+    presumed_rvn: u8,
+    progress: &dyn Progress,
+) -> Result<(Volume, Findings), Cancelled> {
+    let (Harvest { mut candidates, strays, home }, unreadable) = harvest(&**device, progress)?;
+    let rvn = home.as_ref().map_or(presumed_rvn, HomeBlock::rvn);
+    let hint = IndexHint::choose(device, home.as_ref(), &candidates);
+    generations::number(&mut candidates, hint.as_ref());
+    let nested =
+        nested::remove(&volume_of(device, rvn, &candidates), &strays, &mut candidates, progress)?;
+    let hint = hint.filter(|hint| hint.is_current(&candidates));
+    let stale = generations::settle(&mut candidates, hint.as_ref());
+    let mut findings = Findings { stale, nested, unreadable, ..Findings::default() };
+    for file in candidates.iter().filter(|candidate| candidate.is_primary) {
+        *match file.state {
+            HeaderState::Deleted => &mut findings.deleted,
+            _ if file.generation == Generation::Earlier => &mut findings.earlier,
+            HeaderState::Valid => &mut findings.live,
+            _ => &mut findings.damaged,
+        } += 1;
+    }
+    Ok((volume_of(device, rvn, &candidates), findings))
+}
+
+/// Sweeps the members of a set, or one disk. Home blocks and index headers that survive serve as
+/// evidence, but nothing depends on them; a member without a home block is numbered by its position.
+pub fn sweep<E: From<Cancelled> + From<SetError>>(
+    devices: &[Arc<dyn BlockDevice>],
+    progress: &dyn Progress,
+) -> Result<Sweep, E> {
+    let (mut volumes, mut findings) = (Vec::new(), Vec::new());
+    for (position, device) in (1..=u8::MAX).zip(devices) {
+        let (volume, found) =
+            sweep_one(device, if devices.len() == 1 { 0 } else { position }, progress)?;
+        findings.push((volume.rvn(), found));
+        volumes.push(volume);
+    }
+    let mut set = VolumeSet::bind(volumes)?;
+    let mut lost = lost_entries(&set, progress)?;
+    let directories: Vec<_> = lost.iter().filter(|entry| entry.name.names_a_directory()).collect();
+    for entry in &directories {
+        let remembered =
+            Remembered { name: entry.name.stem().to_owned(), parent: entry.directory_id };
+        if let Some(found) = set.member_mut(entry.id.rvn).ok().and_then(Volume::found_mut) {
+            found.remembered.insert((entry.id, entry.generation), remembered);
+        }
+    }
+    if !directories.is_empty() {
+        // The paths of the entries themselves may run through the directories just named.
+        lost = lost_entries(&set, progress)?;
+    }
+    Ok(Sweep { set, findings, lost })
+}
