@@ -79,7 +79,9 @@ impl<R: BufRead> TextLines<R> {
                 Some(0x0A) if after_return => {}
                 Some(0x0A | 0x0D) => break,
                 Some(_) if units.len() >= LONGEST_LINE => {
-                    return Err(refused(format!("a line is longer than {LONGEST_LINE} characters")));
+                    return Err(refused(format!(
+                        "a line is longer than {LONGEST_LINE} characters"
+                    )));
                 }
                 Some(unit) => units.push(unit),
                 None => {

@@ -1,6 +1,5 @@
 //! Stage 1: home blocks, index file headers, the storage control block and the list of members.
 
-use std::io::Read;
 use std::sync::Arc;
 
 use super::findings::{self, Rvn};
@@ -8,12 +7,11 @@ use super::patched::Patched;
 use super::{Analysis, Log};
 use crate::device::{BlockDevice, Lbn};
 use crate::ods2::fields::{fh2, scb};
-use crate::ods2::volume_list::{self, NAME_SIZE, RECORD_SIZE};
+use crate::ods2::volume_list;
 use crate::ods2::{
-    BITS_PER_BLOCK, Error, FileId, Header, HeaderState, HomeBlock, MountError, MountNote, Span,
+    BITS_PER_BLOCK, Error, FileId, Header, HeaderState, HomeBlock, MountError, MountNote,
     StorageBitmap, StorageControlBlock, Vbn, Volume, VolumeSet,
 };
-use crate::vms::bytes::slice;
 
 /// Returns the volumes as the later stages should see them, unless a fault ends the run.
 pub fn check(
@@ -197,27 +195,17 @@ impl Analysis<'_, '_> {
             return Ok(());
         };
         let count = (self.set.members().len() + self.missing.len()) as u8;
-        let mut stored = Vec::new();
-        // A file reader has no errors of its own.
-        let _ = self
-            .set
-            .open(&file, Span::ToEndOfFile)
-            .take(256 * RECORD_SIZE as u64)
-            .read_to_end(&mut stored);
-        let stored_name = |rvn: u8| slice(&stored, usize::from(rvn) * RECORD_SIZE, NAME_SIZE);
-        let label = |rvn| {
-            self.set
-                .member(rvn)
-                .ok()
-                .and_then(Volume::home)
-                .map_or_else(|| crate::vms::text::unpadded(stored_name(rvn)), HomeBlock::label)
-        };
-        let due = volume_list::encode(&home.set_name(), (1..=count).map(label));
-        let agrees = (0..=count)
-            .zip(due.chunks(RECORD_SIZE))
-            .all(|(rvn, record)| stored_name(rvn) == &record[..NAME_SIZE]);
-        if !agrees && self.log.offer_if(file.is_live(), findings::bad_volume_list())? {
-            self.queue.volume_list = Some(due);
+        let stored = volume_list::read(&self.set);
+        let known =
+            |rvn: u8| self.set.member(rvn).ok().and_then(Volume::home).map(HomeBlock::label);
+        let labels = (1..=count).map(|rvn| {
+            known(rvn).or_else(|| stored.get(usize::from(rvn)).cloned()).unwrap_or_default()
+        });
+        let due: Vec<_> = std::iter::once(home.set_name()).chain(labels).collect();
+        if !stored.starts_with(&due)
+            && self.log.offer_if(file.is_live(), findings::bad_volume_list())?
+        {
+            self.queue.volume_list = Some(volume_list::encode(due.into_iter()));
         }
         Ok(())
     }

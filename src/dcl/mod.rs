@@ -14,7 +14,7 @@ mod words;
 
 pub use command::{Command, Value};
 pub use error::{SyntaxError, SyntaxFault};
-pub use line::{Line, read_line};
+pub use line::read_line;
 pub use parse::{find_syntax, parse};
 pub use syntax::{Form, Kind, Parameter, Qualifier, Syntax, Takes};
 pub use words::{Word, abbreviates, choose, closest};

@@ -162,7 +162,7 @@ impl VolumeBuilder {
             let labels = set.members().iter().filter_map(Volume::home).map(HomeBlock::label);
             builder.editor.rewrite_contiguous(
                 FileId::VOLUME_SET,
-                &super::volume_list::encode(&layout.label, labels),
+                &super::volume_list::encode(std::iter::once(layout.label.clone()).chain(labels)),
             )?;
         }
         Ok(builder)

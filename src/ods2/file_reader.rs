@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use rangemap::RangeSet;
 
-use super::{FileBlocks, LinkFault, Slot, Vbn, VolumeSet};
+use super::{FileBlocks, FileId, LinkFault, Slot, Vbn, VolumeSet};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
 use crate::rms::Organization;
 
@@ -41,6 +41,8 @@ pub enum Damage {
     Link(LinkFault),
     /// The header itself fails its tests, so its map and length are in doubt.
     Header,
+    /// The header is an extension of this file, so only the end of that file was read.
+    NotPrimary(FileId),
     /// VMS overwrote the blocks when it deleted the file.
     Erased,
 }
@@ -51,6 +53,12 @@ impl fmt::Display for Damage {
             Self::Link(fault) => return fault.fmt(f),
             Self::Header => {
                 return f.write_str("the header is damaged, so its map and length are in doubt");
+            }
+            Self::NotPrimary(primary) => {
+                return write!(
+                    f,
+                    "this is an extension header; the file starts with header {primary}"
+                );
             }
             Self::Erased => return f.write_str("the data was erased when the file was deleted"),
             Self::Unreadable(blocks) => (blocks, "unreadable, filled with zeros".into()),

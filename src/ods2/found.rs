@@ -19,7 +19,7 @@ pub struct Found {
 }
 
 impl Found {
-    fn slot(&self, volume: &Volume, header: Header) -> Slot {
+    pub fn slot(&self, volume: &Volume, header: Header) -> Slot {
         Slot {
             generation: self.generation,
             ..Slot::new(volume.rvn(), self.number, self.lbn, header)

@@ -37,7 +37,7 @@ pub use acl::AccessEntry;
 pub(crate) use bitmap::BITS_PER_BLOCK;
 pub use bitmap::{IndexBitmap, StorageBitmap};
 pub use builder::{Layout, NewFile, VolumeBuilder};
-pub(crate) use census::{Census, MemberCensus, Summary};
+pub(crate) use census::{Census, MemberCensus};
 pub use chain::{Chain, LinkFault};
 pub(crate) use claims::{Claim, Claims};
 pub(crate) use directory::parse_block as parse_directory_block;

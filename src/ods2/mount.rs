@@ -96,9 +96,9 @@ fn index_at(
         return Err(MountError::IndexHeader(lbn, faults));
     }
     let (index, broken_link) = IndexFile::map(device, &header, factor);
-    if !index
+    if index
         .header_lbn(1)
-        .is_some_and(|first| home.is_none_or(|home| home.index_header_lbn() == first))
+        .is_none_or(|first| home.is_some_and(|home| home.index_header_lbn() != first))
     {
         return Err(MountError::IndexMap(lbn));
     }

@@ -143,13 +143,14 @@ impl Volume {
         }
     }
 
-    /// Reads any block as a header. Its file number comes from the index, if the block is in it.
-    pub fn slot_at(&self, lbn: Lbn) -> Result<Slot, Error> {
-        if let Some(found) = self.found().and_then(|headers| headers.at(lbn)) {
-            return Ok(found.read(self)?);
+    /// `header` as the slot that it would be at `lbn`. Its file number comes from the index if
+    /// that block is in it, and otherwise from the header.
+    pub fn slot_holding(&self, lbn: Option<Lbn>, header: Header) -> Slot {
+        if let Some(found) = lbn.and_then(|lbn| self.found()?.at(lbn)) {
+            return found.slot(self, header);
         }
-        let number = self.index().and_then(|index| index.number_at(lbn)).unwrap_or(0);
-        Ok(Slot::new(self.rvn, number, lbn, Header(self.device.read_block(lbn)?)))
+        let number = lbn.and_then(|lbn| self.index()?.number_at(lbn)).unwrap_or(0);
+        Slot::new(self.rvn, number, lbn.unwrap_or_default(), header)
     }
 
     /// Where BITMAP.SYS starts.

@@ -7,38 +7,24 @@ use crate::device::Lbn;
 use crate::ods2::{Claim, Claims, FileId, Slot, StorageBitmap, Vbn, Volume, VolumeSet};
 use crate::progress::{Cancelled, Progress};
 
-/// So many files are named for one block; on a sound volume there is one live owner at most.
-const MOST_OWNERS: usize = 16;
-
-pub struct BlockUse {
-    /// What the storage bitmap says, if it can be read.
-    pub is_free: Option<bool>,
-    /// The header in the block, if it is a slot of the index.
-    pub slot: Option<Slot>,
-    /// The files that map it, live ones first, each with the VBN if its headers lead there.
-    pub owners: Vec<(Slot, Option<Vbn>)>,
-}
-
-/// `claims` are those of every header of `volume`.
-pub fn block_use(set: &VolumeSet, volume: &Volume, claims: &Claims, lbn: Lbn) -> BlockUse {
+/// The files among `claims` that map a block of `volume`, live ones first, each with the VBN if its headers lead there.
+pub fn owners_of<'a>(
+    set: &'a VolumeSet,
+    volume: &'a Volume,
+    claims: &'a Claims,
+    lbn: Lbn,
+) -> impl Iterator<Item = (Slot, Option<Vbn>)> {
     let mut claiming: Vec<_> = claims.on(lbn..lbn + 1).collect();
     claiming.sort_by_key(|claim| (!claim.is_live(), claim.number));
     claiming.dedup_by_key(|claim| (claim.number, claim.generation));
-    let owner = |claim: &Claim| {
+    claiming.into_iter().filter_map(move |claim| {
         let file = set.primary_of(claim.slot(volume)?);
         let vbn = set
             .blocks_of(&set.chain(&file))
             .vbn_of(volume.rvn(), lbn)
             .filter(|_| file.is_primary());
         Some((file, vbn))
-    };
-    let is_slot = volume.index().is_some_and(|index| index.number_at(lbn).is_some())
-        || volume.found().is_some_and(|found| found.at(lbn).is_some());
-    BlockUse {
-        is_free: StorageBitmap::of(volume).ok().and_then(|bitmap| bitmap.is_free(lbn).ok()),
-        slot: is_slot.then(|| volume.slot_at(lbn).ok()).flatten(),
-        owners: claiming.into_iter().take(MOST_OWNERS).filter_map(owner).collect(),
-    }
+    })
 }
 
 /// In rising order of importance: where two apply, the later is the one shown.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ods2::{FileId, Generation, HeaderState, Paths, VolumeSet};
 use crate::progress::{Cancelled, Position, Progress};
-use crate::vms::{DirectoryPath, FileName};
+use crate::vms::{DirectoryPath, FileName, FileSpec};
 
 #[derive(Debug, Clone)]
 pub struct LostEntry {
@@ -18,6 +18,12 @@ pub struct LostEntry {
 }
 
 impl LostEntry {
+    pub fn is_named_by(&self, spec: Option<&FileSpec>) -> bool {
+        spec.is_none_or(|spec| {
+            spec.matches_name(&self.name) && spec.matches_directory(&self.directory)
+        })
+    }
+
     pub fn path(&self) -> String {
         format!("{}{}", self.directory, self.name)
     }

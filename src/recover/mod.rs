@@ -13,13 +13,13 @@ mod sparse;
 mod sweep;
 pub mod undelete;
 
-pub use block_use::{BlockUse, Picture, Use, block_use};
+pub use block_use::{Picture, Use, owners_of};
 pub use copy::{CopyError, Watched, copy_bytes};
 pub use describe::{Description, describe};
 pub use doubts::Doubts;
 pub use fdl::file_definition;
 pub use lost_entries::{LostEntry, lost_entries};
 pub use rescue::{file_blocks, metadata_blocks, unreadable_blocks};
-pub use select::{Match, Selector, States, Unread, rights_list};
+pub use select::{Selector, States, Unread, rights_list};
 pub use sparse::SparseFile;
 pub use sweep::{Findings, Nested, sweep};

@@ -3,7 +3,7 @@
 use rangemap::RangeSet;
 
 use super::Selector;
-use crate::device::{BlockDevice, Lbn};
+use crate::device::Lbn;
 use crate::ods2::{Error, Extent, FileId, Slot, Volume, VolumeSet};
 use crate::progress::{Cancelled, Progress};
 

@@ -254,6 +254,14 @@ fn parse(text: &str) -> Option<FileSpec> {
     })
 }
 
+/// Every file.
+impl Default for FileSpec {
+    fn default() -> Self {
+        let (stem, file_type) = (Wildcard::new("*"), Wildcard::new("*"));
+        Self { text: String::new(), directory: None, stem, file_type, version: Version::Unstated }
+    }
+}
+
 impl FromStr for FileSpec {
     type Err = ValueError;
 

@@ -62,11 +62,15 @@ impl Disk {
         self.close(layers, layers.destination())
     }
 
-    /// Writes the draft to the medium as the open change, and empties the draft.
+    /// Fails if the medium is not as the draft found it.
+    pub fn check_draft(&self) -> Result<(), DiskError> {
+        self.layers.read().draft.iter().try_for_each(|draft| draft.check_against(&*self.medium))
+    }
+
+    /// After [`Self::check_draft`], writes the draft to the medium as the open change, and empties the draft.
     pub fn commit(&self, progress: &dyn Progress) -> Result<(), DiskError> {
         let layers = &mut *self.layers.write();
         let Some(draft) = &layers.draft else { return Ok(()) };
-        draft.check_against(&*self.medium)?;
         let runs: Vec<_> = draft.runs().collect();
         let total = runs.iter().map(|(blocks, _)| blocks.end.0 - blocks.start.0).sum();
         let blocks = runs.into_iter().flat_map(|(blocks, forced)| {

@@ -68,12 +68,9 @@ impl Extraction<'_> {
             Vec::new()
         };
         lost.retain(|entry| {
-            let is_named = |spec: &crate::vms::FileSpec| {
-                spec.matches_name(&entry.name) && spec.matches_directory(&entry.directory)
-            };
             !entry.id.looks_reserved()
                 && !entry.name.names_a_directory()
-                && self.selector.spec.as_ref().is_none_or(is_named)
+                && entry.is_named_by(self.selector.spec.as_ref())
         });
         if files.is_empty() && lost.is_empty() {
             return Ok(unread);

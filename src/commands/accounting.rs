@@ -1,0 +1,5 @@
+//! The ACCOUNTING verb.
+
+use super::Verb;
+
+pub const VERBS: &[Verb] = &[];

@@ -1,0 +1,5 @@
+//! The AUDIT verb.
+
+use super::Verb;
+
+pub const VERBS: &[Verb] = &[];

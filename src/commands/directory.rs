@@ -1,0 +1,99 @@
+use std::fmt::{self, Display};
+
+use super::dump::header_lines;
+use super::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
+use super::{Failure, JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
+use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
+use crate::ods2::{FileId, Generation, HeaderState, Slot};
+use crate::recover::{Doubts, States, describe, lost_entries};
+use crate::vms::{DirectoryPath, FileName};
+
+pub const VERBS: &[Verb] = &[Verb {
+    syntax: Syntax {
+        parameters: &[Parameter::optional("File", Kind::Text)],
+        qualifiers: &[FILE_QUALIFIERS, &[Qualifier::flag("FULL"), OUTPUT, JSON]],
+        exclusive: &FILE_CONFLICTS,
+        ..Syntax::classic("DIRECTORY")
+    },
+    run,
+}];
+
+struct ListingLine<'a>(&'a Slot, &'a DirectoryPath, &'a FileName);
+
+impl Display for ListingLine<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(slot, directory, name) = self;
+        match slot.id.rvn {
+            0 => write!(f, "FID: {:<9} LBN: {:<10} {directory}{name}", slot.id.number, slot.lbn.0)?,
+            _ => write!(
+                f,
+                "FID: {:<13} LBN: {:<10} {directory}{name}",
+                slot.id.to_string(),
+                slot.lbn.0
+            )?,
+        }
+        f.write_str(if slot.generation == Generation::Earlier { "  (earlier volume)" } else { "" })
+    }
+}
+
+/// The line by which every command names a file. In a volume set it shows the whole FID.
+pub fn listing_line<'a>(
+    slot: &'a Slot,
+    directory: &'a DirectoryPath,
+    name: &'a FileName,
+) -> impl Display + 'a {
+    ListingLine(slot, directory, name)
+}
+
+#[derive(serde::Serialize)]
+struct Row {
+    #[serde(flatten)]
+    file: crate::recover::Description,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extents: Option<Vec<serde_json::Value>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    damage: Vec<String>,
+}
+
+fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    let selection = session.selected()?;
+    let (set, selector) =
+        (selection.set()?, selector(selection, command, command.parameter(0), States::All, out)?);
+    let is_full = command.has("FULL");
+    let rights = if is_full { selection.rights(out)? } else { None };
+    out.redirect(session, command, "OUTPUT", "DISKBLOCK.LIS")?;
+    let (mut doubts, mut listed) = (Doubts::new(set), 0);
+    let unread = selector.run(set, out, |file| {
+        let slot = file.slot;
+        listed += 1;
+        if slot.state != HeaderState::Valid && selector.states != States::Deleted {
+            out.explain_header(slot, FileId { sequence: 0, ..slot.id }, slot.lbn)?;
+        }
+        let damage = if slot.generation == Generation::Earlier && !slot.header.is_directory() { doubts.about(slot, out)? } else { Vec::new() };
+        let chain = is_full.then(|| if slot.is_primary() { set.own_chain(slot) } else { set.chain(slot) });
+        if out.is_json() {
+            let extent = |(vbn, rvn, extent): (crate::ods2::Vbn, u8, crate::ods2::Extent)| serde_json::json!({ "vbn": vbn.0, "rvn": rvn, "lbn": extent.lbn.0, "count": extent.count });
+            let extents = chain.map(|chain| set.blocks_of(&chain).extents().map(extent).collect());
+            return out.json(&Row { file: describe(slot, file.path()), extents, damage: damage.iter().map(ToString::to_string).collect() });
+        }
+        out.line(listing_line(slot, &file.directory, &file.name))?;
+        damage.iter().try_for_each(|damage| out.line(format_args!("    {damage}")))?;
+        for header in chain.iter().flat_map(|chain| &chain.headers) {
+            out.line(format_args!("\n{}\n", header_lines(&header.header, rights).join("\n")))?;
+        }
+        Ok::<(), Failure>(())
+    })?;
+    out.unread_headers(&unread)?;
+    if !unread.is_empty() {
+        let is_unread = |id: FileId| {
+            unread.iter().any(|(rvn, numbers)| *rvn == id.rvn && numbers.contains(&id.number))
+        };
+        let nameless = lost_entries(set, out)?
+            .into_iter()
+            .filter(|entry| is_unread(entry.id) && entry.is_named_by(selector.spec.as_ref()));
+        nameless
+            .into_iter()
+            .try_for_each(|entry| out.say(messages::lost_entry(&entry.path(), entry.id)))?;
+    }
+    if listed == 0 { out.say(messages::no_files()) } else { Ok(()) }
+}

@@ -1,0 +1,185 @@
+//! Structures, a field to a line, from the tables of fields.
+
+use crate::device::Block;
+use crate::ods2::fields::{Field, Flag, Kind, Structure, fh2, fi5};
+use crate::ods2::{Header, Level, Pointer, parse_directory_block};
+use crate::rms::RightsList;
+use crate::vms::bytes::long;
+use crate::vms::text::dump_character;
+
+const VALUE_COLUMN: usize = 42;
+const WIDTH: usize = 80;
+const NONE: &str = "<none specified>";
+const RECORD_TYPES: &[&str] = &[
+    "Undefined",
+    "Fixed",
+    "Variable",
+    "Variable with fixed control",
+    "RMS-11 stream",
+    "LF-terminated stream",
+    "CR-terminated stream",
+];
+const ORGANIZATIONS: &[&str] = &["Sequential", "Relative", "Indexed", "Direct"];
+
+/// Adds `text` after `lead`, breaking it after a `divider` so that it stays within the width.
+fn push_wrapped(lines: &mut Vec<String>, lead: String, text: &str, divider: &str) {
+    let (indent, mut line) = (lead.len(), lead);
+    for part in text.split_inclusive(divider) {
+        if line.len() > indent && line.len() + part.trim_end().len() > WIDTH {
+            lines.push(std::mem::replace(&mut line, " ".repeat(indent)).trim_end().to_owned());
+        }
+        line += part;
+    }
+    lines.push(line);
+}
+
+fn push(lines: &mut Vec<String>, indent: usize, label: &str, value: &str) {
+    push_wrapped(
+        lines,
+        format!("{:VALUE_COLUMN$}", format!("{:indent$}{label}:", "")),
+        value,
+        ", ",
+    );
+}
+
+fn coded(names: &[&str], code: u64) -> String {
+    names.get(code as usize).map_or_else(|| code.to_string(), ToString::to_string)
+}
+
+/// The value of a header field, where DUMP words it in a way of its own. None leaves the line out.
+fn header_value(header: &Header, field: &Field, rights: Option<&RightsList>) -> Option<String> {
+    let value = field.get(&header.0);
+    Some(match (field.name(), field.kind) {
+        ("RTYPE", _) => coded(RECORD_TYPES, value & 0xF),
+        ("FILEOWNER", _) => rights
+            .and_then(|rights| rights.owner_name(header.owner()))
+            .unwrap_or_else(|| header.owner().to_string()),
+        ("RU_ACTIVE", _) => coded(&["None", "RMS", "DBMS", "Rdb", "Checkpoint"], value),
+        ("LINKCOUNT", _) if value == 0 && header.level() == Level::Two => return None,
+        ("HIGHWATER", _) => value.saturating_sub(1).to_string(),
+        ("CONTROL", _) => coded(&["ODS-2", "ISL-1", "2", "UCS-2"], value & 3),
+        ("FILENAME", _) => header.name().to_string(),
+        (_, Kind::Time) if value as u32 == 0 => NONE.to_owned(),
+        _ => field.show(&header.0),
+    })
+}
+
+fn push_fields(
+    lines: &mut Vec<String>,
+    header: &Header,
+    fields: &[Field],
+    rights: Option<&RightsList>,
+) {
+    for field in fields.iter().filter(|field| !field.label.is_empty()) {
+        if *field == fh2::RTYPE {
+            lines.push("    VAX-11 RMS attributes".to_owned());
+        }
+        let indent = if field.symbol.starts_with("FAT") { 8 } else { 4 };
+        header_value(header, field, rights)
+            .into_iter()
+            .for_each(|value| push(lines, indent, field.label, &value));
+        if *field == fh2::RTYPE {
+            push(
+                lines,
+                indent,
+                "File organization",
+                &coded(ORGANIZATIONS, field.get(&header.0) >> 4),
+            );
+        }
+    }
+}
+
+/// A header as DUMP/HEADER shows it, as far as it can be made out.
+pub fn header_lines(header: &Header, rights: Option<&RightsList>) -> Vec<String> {
+    let fields =
+        Structure::Header.fields_of(&header.0).into_iter().filter(|field| *field != fh2::CHECKSUM);
+    let (mut ident, fixed): (Vec<_>, Vec<_>) =
+        fields.partition(|field| field.symbol.starts_with("FI"));
+    // At level 5 the name is stored last, but shown after its type and length.
+    ident.sort_by_key(|field| {
+        ![fi5::CONTROL, fi5::NAMELEN, fi5::FILENAME]
+            .iter()
+            .any(|early| early.name() == field.name())
+    });
+    let mut lines = vec!["Header area".to_owned()];
+    push_fields(&mut lines, header, &fixed, rights);
+    lines.extend(["", "Identification area"].map(String::from));
+    push_fields(&mut lines, header, &ident, rights);
+    lines.extend(["", "Map area", "    Retrieval pointers"].map(String::from));
+    lines.extend(header.pointers().map(|pointer| match pointer {
+        Pointer::Extent(extent) => {
+            format!("        Count: {:10}        LBN: {:10}", extent.count, extent.lbn.0)
+        }
+        Pointer::Placement(bits) => {
+            format!("        Placement control:  {}", Flag::describe(fh2::PLACEMENT, bits.into()))
+        }
+    }));
+    if !header.acl_span().is_empty() {
+        lines.extend(["", "Access Control List"].map(String::from));
+        for entry in header.access_entries() {
+            push_wrapped(
+                &mut lines,
+                "    ".to_owned(),
+                &entry.describe(&|uic| rights?.owner_name(uic)),
+                ",",
+            );
+        }
+    }
+    if !header.reserved_span().is_empty() && Header::is_well_formed(&header.0) {
+        lines.extend(["", "User reserved area"].map(String::from));
+        let longword = |bytes: &[u8]| {
+            format!(
+                "    {:08X}  \"{}\"",
+                long(bytes, 0),
+                bytes.iter().copied().map(dump_character).collect::<String>()
+            )
+        };
+        lines.extend(header.area(header.reserved_span()).chunks(4).map(longword));
+    }
+    lines.push(String::new());
+    push(&mut lines, 0, fh2::CHECKSUM.label, &fh2::CHECKSUM.show(&header.0));
+    lines
+}
+
+/// A home block or a storage control block. Each line has the name by which DEPOSIT knows the field.
+pub fn structure_lines(structure: Structure, block: &Block) -> Vec<String> {
+    let title = structure.title();
+    let mut lines = vec![title[..1].to_uppercase() + &title[1..]];
+    let is_set =
+        |field: &&Field| !field.label.is_empty() || !crate::vms::bytes::is_zero(field.bytes(block));
+    for field in structure.fields_of(block).iter().filter(is_set) {
+        let label = if field.label.is_empty() {
+            field.name().to_owned()
+        } else {
+            format!("{} ({})", field.label, field.name())
+        };
+        push_wrapped(
+            &mut lines,
+            format!("{:1$} ", format!("    {label}:"), VALUE_COLUMN + 3),
+            &field.show(block),
+            ", ",
+        );
+    }
+    lines
+}
+
+pub fn directory_lines(block: &Block) -> Vec<String> {
+    let mut entries = Vec::new();
+    // The caller has reported a malformed record; those before it are still worth showing.
+    let _ = parse_directory_block(block, &mut entries);
+    let rows = entries.iter().map(|entry| {
+        format!(
+            "    {:<44} {:<18} {}",
+            entry.name.to_string(),
+            entry.id.to_string(),
+            entry.version_limit
+        )
+    });
+    [
+        "Directory block".to_owned(),
+        format!("    {:<44} {:<18} {}", "Name", "File ID", "Version limit"),
+    ]
+    .into_iter()
+    .chain(rows)
+    .collect()
+}

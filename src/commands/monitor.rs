@@ -1,0 +1,5 @@
+//! The MONITOR verb.
+
+use super::Verb;
+
+pub const VERBS: &[Verb] = &[];

@@ -1,0 +1,38 @@
+//! SHOW, in all of its forms.
+
+mod block;
+mod changes;
+mod map;
+mod rescue;
+mod selection;
+
+pub use changes::differing;
+
+use super::{JSON, OUTPUT, Verb};
+use crate::dcl::{Form, Kind, Parameter, Syntax};
+
+const fn show(keyword: &'static str) -> Syntax {
+    Syntax { form: Form::Keyword(keyword, true), qualifiers: &[&[JSON]], ..Syntax::classic("SHOW") }
+}
+
+pub const VERBS: &[Verb] = &[
+    Verb {
+        syntax: Syntax { qualifiers: &[&[JSON]], ..Syntax::classic("SHOW") },
+        run: selection::run,
+    },
+    Verb {
+        syntax: Syntax { parameters: &[Parameter::optional("Block", Kind::Text)], ..show("BLOCK") },
+        run: block::run,
+    },
+    Verb { syntax: show("MAP"), run: map::run },
+    Verb { syntax: show("HISTORY"), run: changes::history },
+    Verb { syntax: show("CHANGES"), run: changes::differences },
+    Verb {
+        syntax: Syntax {
+            parameters: &[Parameter::optional("Files", Kind::Text)],
+            qualifiers: &[&[OUTPUT, JSON]],
+            ..show("RESCUE")
+        },
+        run: rescue::run,
+    },
+];

@@ -1,0 +1,45 @@
+//! SHOW RESCUE: a mapfile that aims ddrescue at the blocks that matter.
+
+use rangemap::RangeSet;
+use serde_json::json;
+
+use crate::commands::selection::total_blocks;
+use crate::commands::{Outcome, Output, Session, messages};
+use crate::dcl::Command;
+use crate::device::mapfile::write_mapfile;
+use crate::recover::{Selector, file_blocks, metadata_blocks};
+use crate::vms::text::counted;
+
+pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    let selection = session.selected()?;
+    let (volume, image) = (selection.volume()?, &selection.members[selection.current].image);
+    let (blocks, what) = match command.parameter(0) {
+        None => (metadata_blocks(volume, out)?, "metadata".to_owned()),
+        Some(spec) => {
+            match file_blocks(selection.set()?, volume, &Selector::existing(spec.parse()?), out)? {
+                (_, 0) => return Err(messages::no_such_file(&spec.text).into()),
+                (blocks, files) => (blocks, counted(files, "file")),
+            }
+        }
+    };
+    let bytes: RangeSet<u64> =
+        blocks.iter().flat_map(|run| image.file_bytes_of(run.clone())).collect();
+    if out.is_json() && !command.has("OUTPUT") {
+        return bytes.iter().try_for_each(|run| {
+            out.json(&json!({ "position": run.start, "size": run.end - run.start }))
+        });
+    }
+    let mut text = Vec::new();
+    // Writing to memory cannot fail.
+    let _ = write_mapfile(&mut text, &bytes, image.file_length());
+    if !command.has("OUTPUT") {
+        return out.bytes(&text);
+    }
+    let path = session.host.path_or(command.value("OUTPUT"), "DISKBLOCK.MAP")?;
+    session.write_output(&path, out, |file| {
+        Ok(std::io::Write::write_all(file, &text)
+            .map_err(|cause| messages::cannot_write(&path, cause))?)
+    })?;
+    out.say(messages::rescue_map(&counted(total_blocks(&blocks), "block"), &what))?;
+    out.say(messages::created(&path))
+}

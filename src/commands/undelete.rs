@@ -1,0 +1,108 @@
+use super::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
+use super::{JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
+use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, SyntaxFault};
+use crate::recover::undelete::{Prospect, Undeletion, Verdict};
+use crate::recover::{Description, States, describe};
+
+pub const VERBS: &[Verb] = &[Verb {
+    syntax: Syntax {
+        parameters: &[Parameter::optional("File", Kind::Text)],
+        qualifiers: &[FILE_QUALIFIERS, &[Qualifier::flag("LIST"), OUTPUT, JSON]],
+        exclusive: &FILE_CONFLICTS,
+        ..Syntax::added("UNDELETE")
+    },
+    run,
+}];
+
+#[derive(serde::Serialize)]
+struct Row {
+    #[serde(flatten)]
+    file: Description,
+    prospect: &'static str,
+    can_undelete: bool,
+    damage: Vec<String>,
+}
+
+fn list(prospect: &Prospect, out: &Output<'_>) -> Outcome {
+    let Prospect { slot, path, verdict, damage, can_return } = prospect;
+    if out.is_json() {
+        let damage = damage.iter().map(ToString::to_string).collect();
+        return out.json(&Row {
+            file: describe(slot, path.clone()),
+            prospect: verdict.name(),
+            can_undelete: *can_return,
+            damage,
+        });
+    }
+    let id = if slot.id.rvn == 0 { slot.id.number.to_string() } else { slot.id.to_string() };
+    out.line(format_args!("FID: {id:<9} {:<14} {path}", verdict.name()))?;
+    damage
+        .iter()
+        .filter(|_| *verdict != Verdict::Erased)
+        .try_for_each(|damage| out.line(format_args!("    {damage}")))
+}
+
+fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    command.needs("OUTPUT", &["LIST"])?;
+    if command.has("VALID") {
+        return Err(command.conflict("VALID", "A file with a valid header is not deleted").into());
+    }
+    let narrows =
+        |qualifier: &Qualifier| command.has(qualifier.name) && qualifier.name != "DELETED";
+    if command.parameter(0).is_none()
+        && !command.has("LIST")
+        && !FILE_QUALIFIERS.iter().any(narrows)
+    {
+        let text = "UNDELETE needs a file specification or /FID; *.* means every deleted file";
+        return Err(
+            SyntaxError::new(SyntaxFault::MissingParameter, command.text.len(), text).into()
+        );
+    }
+    let selection = session.selected()?;
+    let (set, selector) = (
+        selection.set()?.clone(),
+        selector(selection, command, command.parameter(0), States::Deleted, out)?,
+    );
+    if !command.has("LIST") {
+        selection.check_writable()?;
+    }
+    let undeletion = Undeletion::assess(&set, &selector, out)?;
+    let prospects = &undeletion.prospects;
+    out.unread_headers(&undeletion.unread)?;
+    if command.has("LIST") {
+        out.redirect(session, command, "OUTPUT", "DISKBLOCK.LIS")?;
+        prospects.iter().try_for_each(|prospect| list(prospect, out))?;
+        return if prospects.is_empty() { out.say(messages::no_files()) } else { Ok(()) };
+    }
+    if prospects.is_empty() {
+        return Err(messages::nothing_deleted().into());
+    }
+    for file in session.selected_mut()?.change(&command.text, |_| Ok(undeletion.revive(out)?))? {
+        out.say(if file.path == file.old_path {
+            messages::undeleted(&file.path, file.id)
+        } else {
+            messages::undeleted_as(&file.old_path, &file.path, file.id)
+        })?;
+    }
+    let explained = |message: super::Message, prospect: &Prospect| {
+        message.because(prospect.damage.iter().map(messages::damage))
+    };
+    for doubtful in prospects
+        .iter()
+        .filter(|prospect| prospect.can_return && prospect.verdict != Verdict::Whole)
+    {
+        out.lament(explained(messages::undeleted_in_doubt(&doubtful.path), doubtful))?;
+    }
+    let refusal = |file: &Prospect| {
+        explained(messages::not_undeleted(&file.path, file.verdict.name()), file)
+            .because([messages::how_to_salvage(file.slot.id)])
+    };
+    let mut refusals: Vec<_> =
+        prospects.iter().filter(|prospect| !prospect.can_return).map(refusal).collect();
+    if prospects.len() > 1 && !refusals.is_empty() {
+        refusals.push(messages::some_not_undeleted(refusals.len(), prospects.len()));
+    }
+    let last = refusals.pop();
+    refusals.into_iter().try_for_each(|refusal| out.say(refusal))?;
+    last.map_or(Ok(()), |last| Err(last.into()))
+}

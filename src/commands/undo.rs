@@ -1,0 +1,89 @@
+use super::selection::{Member, Selection, total_blocks};
+use super::{Failure, Outcome, Output, Session, Verb, messages};
+use crate::dcl::{Command, Qualifier, Syntax};
+use crate::device::disk::Stamp;
+use crate::vms::text::counted;
+
+pub const VERBS: &[Verb] = &[Verb {
+    syntax: Syntax { qualifiers: &[&[Qualifier::flag("ALL")]], ..Syntax::added("UNDO") },
+    run,
+}];
+
+/// The last command among the members' last changes, and the members that it wrote to.
+fn latest(members: &[Member], stamps: Vec<Option<Stamp>>) -> Option<(Stamp, Vec<&Member>)> {
+    let last = stamps.iter().flatten().max_by_key(|stamp| stamp.time)?.clone();
+    let touched = members
+        .iter()
+        .zip(stamps)
+        .filter(|(_, stamp)| stamp.as_ref() == Some(&last))
+        .map(|(member, _)| member)
+        .collect();
+    Some((last, touched))
+}
+
+/// Each of these returns the command taken back and how many blocks it wrote, if there was one.
+fn undo_drafted(selection: &Selection) -> Result<Option<(Stamp, u64)>, Failure> {
+    let stamps = selection.members.iter().map(|member| member.disk.last_drafted()).collect();
+    let Some((stamp, members)) = latest(&selection.members, stamps) else { return Ok(None) };
+    let blocks = members
+        .iter()
+        .map(|member| member.disk.undo_drafted().map(|blocks| total_blocks(&blocks)))
+        .sum::<Result<_, _>>()?;
+    Ok(Some((stamp, blocks)))
+}
+
+fn undo_journalled(
+    selection: &Selection,
+    out: &Output<'_>,
+) -> Result<Option<(Stamp, u64)>, Failure> {
+    let stamps = selection
+        .members
+        .iter()
+        .map(|member| member.disk.last_journalled())
+        .collect::<Result<_, _>>()?;
+    let Some((stamp, members)) = latest(&selection.members, stamps) else { return Ok(None) };
+    members.iter().try_for_each(|member| member.disk.check_undo(out))?;
+    let blocks = members
+        .iter()
+        .map(|member| member.disk.undo_journalled(out).map(|blocks| total_blocks(&blocks)))
+        .sum::<Result<_, _>>()?;
+    Ok(Some((stamp, blocks)))
+}
+
+fn undo_one(selection: &mut Selection, out: &Output<'_>) -> Result<bool, Failure> {
+    let undone = match undo_drafted(selection)? {
+        None if !selection.is_draft() => undo_journalled(selection, out),
+        None if selection.commits > 0 => selection.past_the_draft(|selection| {
+            undo_journalled(selection, out).inspect(|_| selection.commits -= 1)
+        }),
+        drafted => Ok(drafted),
+    };
+    selection.remap();
+    let Some((stamp, blocks)) = undone? else { return Ok(false) };
+    out.say(messages::undone(&stamp.command, &counted(blocks, "block"))).map(|()| true)
+}
+
+fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    let selection = session.selected_mut()?;
+    selection.check_writable()?;
+    if !undo_one(selection, out)? {
+        let advice = match selection.members[0].disk.journal_path() {
+            _ if selection.is_draft() => {
+                " in the draft; SELECT /WRITE reaches what has been written to the disk"
+            }
+            None => ": the disk was selected with /NOJOURNAL",
+            Some(_) => "",
+        };
+        // UNDO /ALL asks for a state, and the disk is in it.
+        let message = messages::nothing_to_undo(advice);
+        return if command.has("ALL") && advice.is_empty()
+            || command.has("ALL") && selection.is_draft()
+        {
+            out.say(message.at_level('I'))
+        } else {
+            Err(message.into())
+        };
+    }
+    while command.has("ALL") && undo_one(selection, out)? {}
+    Ok(())
+}

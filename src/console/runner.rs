@@ -1,0 +1,272 @@
+//! The loop that takes commands from the prompt or a script, and decides what a failure means.
+
+use std::fs::File;
+use std::io::{self, BufReader, IsTerminal};
+
+use super::input::Script;
+use super::prompt::Typed;
+use super::terminal::Terminal;
+use super::{Invocation, Status};
+use crate::commands::{self, Console, Failure, Message, Outcome, Session, Stream};
+use crate::dcl::{self, LONGEST_LINE};
+use crate::host::process::Signals;
+use crate::vms::text::printable;
+
+const PROMPT: &str = "DISKBLOCK> ";
+const DEEPEST_NESTING: usize = 16;
+
+enum Next {
+    Command(String),
+    /// Nothing to run this time round.
+    Nothing,
+    /// The commands have run out for good.
+    End,
+}
+
+struct Runner {
+    session: Session,
+    terminal: Terminal,
+    has_prompt: bool,
+    has_failed: bool,
+    /// The line at which the current command of a script starts.
+    first_line: usize,
+    /// Further lines of one paste.
+    pasted: std::collections::VecDeque<String>,
+}
+
+/// The SELECT that the IMAGE argument stands for. A name that is a file is taken literally.
+fn opening_command(invocation: &Invocation) -> Option<Result<String, Message>> {
+    let image = invocation.image.as_ref()?;
+    let Some(name) = image.to_str() else {
+        return Some(Err(commands::cannot_read(
+            image,
+            "its name is not UTF-8; give it another with ln -s",
+        )));
+    };
+    let is_plain = !image.exists()
+        && !name.contains([' ', '"', '!', '\t'])
+        && (name.contains(',') || !name.contains('/'));
+    let name =
+        if is_plain { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) };
+    Some(Ok(format!("SELECT {name}{}", if invocation.write { " /WRITE" } else { "" })))
+}
+
+pub fn run(invocation: &Invocation) -> io::Result<Status> {
+    let has_prompt = invocation.commands.is_empty() && io::stdin().is_terminal();
+    let terminal = Terminal::new(Signals::install()?, has_prompt);
+    let mut runner = Runner {
+        session: Session::new(invocation.json),
+        terminal,
+        has_prompt,
+        has_failed: false,
+        first_line: 0,
+        pasted: [].into(),
+    };
+    if has_prompt {
+        let banner = format!(
+            "DISKBLOCK {}, a block editor for Files-11 disks. Type HELP, or press Tab.\n",
+            env!("CARGO_PKG_VERSION")
+        );
+        let shown = runner.terminal.write(runner.text_stream(), banner.as_bytes());
+        runner.conclude(shown);
+    }
+    let opened = opening_command(invocation).map_or(Ok(()), |command| {
+        commands::execute(&mut runner.session, &command?, &runner.terminal)
+    });
+    if runner.conclude(opened) || has_prompt {
+        let script = if invocation.commands.is_empty() {
+            Script::of_standard_input(runner.terminal.signals.clone())
+        } else {
+            Script::of_arguments(&invocation.commands)
+        };
+        runner.terminal.scripts.borrow_mut().extend((!has_prompt).then_some(script));
+        runner.run_commands();
+    }
+    Ok(runner.finish())
+}
+
+impl Runner {
+    fn text_stream(&self) -> Stream {
+        if self.session.prefers_json { Stream::Error } else { Stream::Output }
+    }
+
+    fn run_commands(&mut self) {
+        while !self.session.has_exited && !self.terminal.must_stop() {
+            let outcome = match self.next_command() {
+                Ok(Next::End) => return,
+                Ok(Next::Nothing) => continue,
+                Ok(Next::Command(command)) => self.perform(&command),
+                Err(failure) => Err(failure),
+            };
+            self.conclude(outcome);
+        }
+    }
+
+    /// One physical line. None at the end of a script, or when a person gives the line up.
+    fn next_line(&mut self, is_first: bool) -> Result<Option<Next>, Failure> {
+        let from_script = self
+            .terminal
+            .scripts
+            .borrow_mut()
+            .last_mut()
+            .map(|script| (script.next_line(), script.line, script.name.clone()));
+        let Some((line, number, name)) = from_script else {
+            if let Some(line) = self.pasted.pop_front() {
+                return Ok(Some(Next::Command(line)));
+            }
+            self.terminal.signals.clear_interrupt();
+            return Ok(
+                match self.has_prompt.then(|| {
+                    self.terminal.read_line(if is_first { PROMPT } else { "_DISKBLOCK> " }, true)
+                }) {
+                    Some(Typed::Line(lines)) => {
+                        self.pasted = lines.split(['\n', '\r']).map(str::to_owned).collect();
+                        self.pasted.pop_front().map(Next::Command)
+                    }
+                    Some(Typed::End) if is_first => Some(Next::Command("EXIT".to_owned())),
+                    Some(Typed::End | Typed::Abandoned) => None,
+                    Some(Typed::Gone) | None => Some(Next::End),
+                },
+            );
+        };
+        if is_first {
+            self.first_line = number;
+        }
+        let line = match line {
+            _ if self.terminal.signals.is_interrupted()
+                || self.terminal.signals.is_terminated() =>
+            {
+                return Err(Failure::Cancelled);
+            }
+            Some(line) => line.map_err(|cause| commands::bad_script(&name, cause))?,
+            None if is_first => {
+                return Ok(self.terminal.scripts.borrow_mut().pop().map(|_| Next::Nothing));
+            }
+            None => {
+                return Err(commands::bad_script(
+                    &name,
+                    "its last line ends in -, but nothing follows",
+                )
+                .into());
+            }
+        };
+        let echo = format!("{PROMPT}{}\n", printable(&line.replace(['\t', '\x0C'], " ")));
+        if self.terminal.verifies.get() {
+            self.terminal.write(self.text_stream(), echo.as_bytes())?;
+        } else {
+            self.terminal.log(&echo);
+        }
+        Ok(Some(Next::Command(line)))
+    }
+
+    /// One command, put together from its continuation lines.
+    fn next_command(&mut self) -> Result<Next, Failure> {
+        let (mut command, mut is_first) = (String::new(), true);
+        loop {
+            let physical = match self.next_line(is_first)? {
+                Some(Next::Command(line)) => line,
+                other => return Ok(other.unwrap_or(Next::Nothing)),
+            };
+            let line = dcl::read_line(&physical, is_first)
+                .map_err(|error| commands::syntax_error(&error, &physical))?;
+            // The rest of an overlong command is still read, so that it cannot run as commands of its own.
+            if command.len() <= LONGEST_LINE {
+                command += line.text;
+            }
+            if !line.continues {
+                break;
+            }
+            is_first = false;
+        }
+        if command.len() > LONGEST_LINE {
+            return Err(commands::bad_script(
+                "The command",
+                format!("it is longer than {LONGEST_LINE} characters"),
+            )
+            .into());
+        }
+        Ok(if command.trim().is_empty() { Next::Nothing } else { Next::Command(command) })
+    }
+
+    fn perform(&mut self, command: &str) -> Outcome {
+        let Some(name) = command.strip_prefix('@').map(str::trim) else {
+            return commands::execute(&mut self.session, command, &self.terminal);
+        };
+        let quoted = name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let path = quoted.map_or_else(
+            || self.session.host.expand(name),
+            |literal| literal.replace("\"\"", "\"").into(),
+        );
+        // As on VMS, the type may be left out.
+        let typed = ["COM", "com"]
+            .into_iter()
+            .map(|extension| path.with_extension(extension))
+            .find(|typed| !path.is_file() && path.extension().is_none() && typed.is_file());
+        let path = typed.unwrap_or(path);
+        let name = path.display().to_string();
+        let mut scripts = self.terminal.scripts.borrow_mut();
+        if scripts.len() - usize::from(!self.has_prompt) >= DEEPEST_NESTING {
+            return Err(commands::bad_script(
+                &name,
+                format!("command files are nested more than {DEEPEST_NESTING} deep"),
+            )
+            .into());
+        }
+        let file = File::open(&path).map_err(|cause| commands::cannot_read(&path, cause))?;
+        scripts.push(Script::of_file(name, BufReader::new(file)));
+        Ok(())
+    }
+
+    /// Reports how a command ended, stops the scripts if it failed, and returns whether it succeeded.
+    fn conclude(&mut self, outcome: Outcome) -> bool {
+        let settled = self.terminal.settle();
+        let is_cancelled =
+            matches!(outcome, Err(Failure::Cancelled)) || self.terminal.signals.is_interrupted();
+        let mut message = match outcome.and(settled) {
+            Ok(()) | Err(Failure::Unread) => return true,
+            Err(Failure::Cancelled) if self.terminal.must_stop() => return true,
+            Err(Failure::Cancelled) => commands::cancelled(),
+            Err(Failure::Failed(message)) => message,
+            Err(Failure::Syntax(error)) => commands::syntax_error(&error, ""),
+        };
+        // A slip at the prompt has been seen and dealt with; it says nothing about the run as a whole.
+        self.has_failed |= !self.has_prompt;
+        self.terminal.signals.clear_interrupt();
+        self.pasted.clear();
+        let stops = self.terminal.stops_on_error.get() || is_cancelled;
+        let mut scripts = self.terminal.scripts.borrow_mut();
+        let places = scripts.iter().rev().enumerate().map(|(depth, script)| {
+            (if depth == 0 { self.first_line } else { script.line }, &script.name)
+        });
+        message.causes.extend(places.map(|(line, name)| {
+            if stops {
+                commands::script_stopped(line, name)
+            } else {
+                commands::script_goes_on(line, name)
+            }
+        }));
+        if stops {
+            scripts.clear();
+        }
+        drop(scripts);
+        // There is nowhere left to report a failure to report.
+        let _ = self.terminal.say(Stream::Error, &message).and(self.terminal.settle());
+        false
+    }
+
+    fn finish(self) -> Status {
+        let is_terminated = self.terminal.signals.is_terminated();
+        let parting = is_terminated
+            .then(commands::terminated)
+            .into_iter()
+            .chain(self.session.parting_warnings());
+        // As above, nothing can be done about a failure here.
+        parting.for_each(|message| _ = self.terminal.say(Stream::Error, &message));
+        let _ = self.terminal.settle();
+        match (self.has_failed || is_terminated, self.session.is_incomplete) {
+            (true, _) => Status::Failed,
+            (false, true) => Status::Incomplete,
+            (false, false) => Status::Success,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The accounting, audit and MONITOR files of a VMS system.
