@@ -202,7 +202,7 @@ impl<'a> Reader<'a> {
         let (declared, given) = (self.command.syntax.parameters, self.command.parameters.len());
         (given < declared.len())
             .then_some(given)
-            .or(declared.last().filter(|last| last.is_repeated).map(|_| given - 1))
+            .or(declared.last().filter(|last| last.is_repeated).map(|_| declared.len() - 1))
     }
 
     fn values(&mut self, kind: Kind, in_list: bool) -> Result<Vec<Value>, SyntaxError> {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::record::Marks;
-use crate::device::Lbn;
+use crate::device::{BLOCK_SIZE, Lbn};
 use crate::vms::VmsTime;
 
 /// When and by what a change was made. The parts of one change to a volume set have equal stamps.
@@ -38,6 +38,12 @@ pub struct Replacement {
     pub new: Vec<u8>,
 }
 
+impl Replacement {
+    pub fn blocks(&self) -> Range<Lbn> {
+        self.first..self.first + (self.new.len() / BLOCK_SIZE) as u64
+    }
+}
+
 /// A replacement whose bytes are in the file.
 #[derive(Debug, Clone)]
 pub struct Run {
@@ -50,7 +56,7 @@ pub struct Run {
 
 impl Run {
     pub(super) fn byte_length(&self) -> u64 {
-        (self.blocks.end.0 - self.blocks.start.0) * crate::device::BLOCK_SIZE as u64
+        (self.blocks.end.0 - self.blocks.start.0) * BLOCK_SIZE as u64
     }
 }
 

@@ -1,4 +1,5 @@
-//! An append-only file of changes: the undo journal, and also a draft.
+//! A stack of changes in a file: the undo journal, and also a draft.
+//! Undoing only shortens the file, so it works on a full disk.
 
 use std::fs::{File, TryLockError};
 use std::io;
@@ -170,10 +171,6 @@ impl ChangeLog {
     /// A record that never reached the medium whole was never acted on.
     fn drop_torn_runs(&mut self, length: u64) {
         let Some(last) = self.changes.last().filter(|last| !last.is_complete) else { return };
-        let is_last_record = |run: &Run| run.payload_at + 2 * run.byte_length() == self.end;
-        if !last.runs.last().is_some_and(is_last_record) {
-            return;
-        }
         let torn = last.runs.iter().position(|run| {
             length - run.payload_at <= UNFLUSHED_BYTES && self.contents(run).is_err()
         });
@@ -205,7 +202,8 @@ impl ChangeLog {
                 begins_at: at,
             });
         }
-        let last = self.changes.last_mut().ok_or_else(|| damaged(at))?;
+        let last =
+            self.changes.last_mut().filter(|last| !last.is_complete).ok_or_else(|| damaged(at))?;
         match head.kind {
             Kind::Begin => {}
             Kind::Blocks
@@ -224,8 +222,7 @@ impl ChangeLog {
                     checksum: head.payload_checksum,
                 });
             }
-            Kind::End | Kind::Undoing => last.is_complete = head.kind == Kind::End,
-            Kind::Undone => drop(self.changes.pop()),
+            Kind::End => last.is_complete = true,
         }
         self.end += head.size();
         Ok(())
@@ -303,15 +300,23 @@ impl ChangeLog {
         self.append(&records)
     }
 
-    /// Moves the last change on to its next state: `End`, `Undoing` or `Undone`.
-    pub fn mark(&mut self, kind: Kind) -> Result<(), DiskError> {
+    /// Marks the last change complete.
+    pub fn complete_last(&mut self) -> Result<(), DiskError> {
         let mut record = Vec::new();
-        Head::encode(&mut record, kind, 0, [0; 2], &[]);
+        Head::encode(&mut record, Kind::End, 0, [0; 2], &[]);
         self.append(&record)
     }
 
-    /// Forgets the last change by shortening the file, which needs no free space.
-    pub fn cut_off_last(&mut self) -> Result<(), DiskError> {
+    /// Takes that mark away again, so that an UNDO which is cut short looks like a command that was.
+    pub fn reopen_last(&mut self) -> Result<(), DiskError> {
+        if self.changes.last().is_some_and(|last| last.is_complete) {
+            self.shorten_to(self.end - UNIT as u64)?;
+        }
+        self.changes.last_mut().into_iter().for_each(|last| last.is_complete = false);
+        Ok(())
+    }
+
+    pub fn forget_last(&mut self) -> Result<(), DiskError> {
         self.keep(self.changes.len().saturating_sub(1))
     }
 
@@ -321,10 +326,16 @@ impl ChangeLog {
     }
 
     fn keep(&mut self, changes: usize) -> Result<(), DiskError> {
-        let end = self.changes.get(changes).map_or(self.end, |first_lost| first_lost.begins_at);
+        self.shorten_to(
+            self.changes.get(changes).map_or(self.end, |first_lost| first_lost.begins_at),
+        )?;
+        self.changes.truncate(changes);
+        Ok(())
+    }
+
+    fn shorten_to(&mut self, end: u64) -> Result<(), DiskError> {
         self.storage.replace_tail(end, &[]).map_err(|cause| self.failure(cause))?;
         self.end = end;
-        self.changes.truncate(changes);
         Ok(())
     }
 }

@@ -47,8 +47,6 @@ pub enum Kind {
     Begin = 1,
     Blocks = 2,
     End = 3,
-    Undoing = 4,
-    Undone = 5,
 }
 
 bitflags::bitflags! {
@@ -72,7 +70,7 @@ pub struct Head {
 
 impl Head {
     pub fn decode(unit: &[u8; UNIT]) -> Option<Self> {
-        let kinds = [Kind::Begin, Kind::Blocks, Kind::End, Kind::Undoing, Kind::Undone];
+        let kinds = [Kind::Begin, Kind::Blocks, Kind::End];
         let kind = kinds
             .into_iter()
             .find(|&kind| kind as u8 == unit[0])

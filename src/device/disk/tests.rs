@@ -120,7 +120,7 @@ fn undo_restores_the_disk_wherever_a_command_fails() {
 
 #[test]
 fn an_undo_that_fails_can_be_done_again() {
-    for operations in 1..12 {
+    for operations in 0..12 {
         let bench = Bench::new();
         long_command(&bench.start(i64::MAX).unwrap()).unwrap();
         let _ = undo(&bench.start(operations).unwrap());

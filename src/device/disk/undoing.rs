@@ -4,7 +4,7 @@ use rangemap::RangeSet;
 
 use super::change::{Change, Replacement};
 use super::log::ChangeLog;
-use super::record::{Kind, Marks};
+use super::record::Marks;
 use super::{Disk, DiskError, Stamp};
 use crate::device::{BLOCK_SIZE, Lbn};
 use crate::progress::{Position, Progress};
@@ -31,7 +31,7 @@ impl Disk {
         let Some(blocks) = draft.log.changes().last().map(Change::blocks) else {
             return Ok(RangeSet::new());
         };
-        draft.log.mark(Kind::Undone)?;
+        draft.log.forget_last()?;
         draft.rebuild();
         layers.refresh_forced();
         Ok(blocks)
@@ -45,25 +45,33 @@ impl Disk {
         if change.addressing != self.addressing {
             return Err(DiskError::OtherAddressing(change.addressing));
         }
-        let mut written_later = RangeSet::new();
+        let (mut seen, mut foreign) = (RangeSet::new(), RangeSet::new());
         backwards(log, change, progress, |run| {
-            let blocks = run.old.chunks(BLOCK_SIZE).zip(run.new.chunks(BLOCK_SIZE));
-            for (lbn, (old, new)) in (run.first.0..).map(Lbn).zip(blocks) {
-                self.medium.check_range(lbn, BLOCK_SIZE)?;
-                let mut present = [0; BLOCK_SIZE];
+            let mut present = vec![0; run.new.len()];
+            self.medium.check_range(run.first, present.len())?;
+            let is_read = self.medium.read_as_stored(run.first, &mut present).is_ok();
+            let versions = run.old.chunks(BLOCK_SIZE).zip(run.new.chunks(BLOCK_SIZE));
+            for ((lbn, present), (old, new)) in
+                (run.first.0..).map(Lbn).zip(present.chunks_mut(BLOCK_SIZE)).zip(versions)
+            {
                 // A block that has become unreadable has nothing left to lose.
-                let comparable = !written_later.contains(&lbn)
-                    && self.medium.read_as_stored(lbn, &mut present).is_ok();
-                // A write that was cut short can stop anywhere, even inside a block.
-                let is_torn =
-                    || (0..BLOCK_SIZE).all(|at| present[at] == old[at] || present[at] == new[at]);
-                if comparable && present != new && (change.is_complete || !is_torn()) {
-                    return Err(DiskError::Overwritten(lbn));
+                if !is_read && self.medium.read_as_stored(lbn, present).is_err() {
+                    continue;
                 }
-                written_later.insert(lbn..lbn + 1);
+                if !seen.contains(&lbn) && present != new {
+                    foreign.insert(lbn..lbn + 1);
+                }
+                // A write that was cut short can stop anywhere, even inside a block.
+                if !change.is_complete
+                    && (0..BLOCK_SIZE).all(|at| present[at] == old[at] || present[at] == new[at])
+                {
+                    foreign.remove(lbn..lbn + 1);
+                }
             }
+            seen.insert(run.blocks());
             Ok(())
-        })
+        })?;
+        foreign.first().map_or(Ok(()), |blocks| Err(DiskError::Overwritten(blocks.start)))
     }
 
     /// Puts back what the last change replaced, after [`Self::check_undo`], and returns its blocks.
@@ -72,18 +80,14 @@ impl Disk {
         let layers = &mut *self.layers.write();
         let Some(log) = layers.journal.open()? else { return Ok(RangeSet::new()) };
         let Some(change) = log.changes().last().cloned() else { return Ok(RangeSet::new()) };
-        // The old contents matter more than the marks, for which a full disk may have no room.
-        let marked = log.mark(Kind::Undoing);
+        log.reopen_last()?;
         backwards(log, &change, progress, |run| {
             let mut present = vec![0; run.old.len()];
             if self.medium.read_as_stored(run.first, &mut present).is_err() || present != run.old {
                 self.medium.write(run.first, &run.old)?;
             }
             if run.marks.contains(Marks::WAS_UNREADABLE) {
-                self.medium.set_readable(
-                    run.first..run.first + (run.old.len() / BLOCK_SIZE) as u64,
-                    false,
-                );
+                self.medium.set_readable(run.blocks(), false);
             }
             Ok(())
         })?;
@@ -94,9 +98,7 @@ impl Disk {
             .rev()
             .map(|run| (run.blocks.clone(), run.marks.contains(Marks::WAS_FORCED)));
         layers.forced_list.update(flags)?;
-        if marked.and_then(|()| log.mark(Kind::Undone)).is_err() {
-            log.cut_off_last()?;
-        }
+        log.forget_last()?;
         layers.refresh_forced();
         Ok(change.blocks())
     }

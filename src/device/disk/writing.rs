@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rangemap::RangeSet;
 
 use super::change::Replacement;
-use super::log::BATCH_BLOCKS;
-use super::record::{Kind, Marks};
+use super::log::{BATCH_BLOCKS, ChangeLog};
+use super::record::Marks;
 use super::{Disk, DiskError, Gathering, Layers, Stamp};
 use crate::device::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn};
 use crate::progress::{Position, Progress};
@@ -130,12 +130,7 @@ impl Disk {
         }
         change.is_recorded = true;
         batch.iter().try_for_each(|run| self.medium.write(run.first, &run.new))?;
-        let flag = |run: &Replacement| {
-            (
-                run.first..run.first + (run.new.len() / BLOCK_SIZE) as u64,
-                run.marks.contains(Marks::FORCED),
-            )
-        };
+        let flag = |run: &Replacement| (run.blocks(), run.marks.contains(Marks::FORCED));
         layers.forced_list.update(batch.iter().map(flag))
     }
 
@@ -145,7 +140,7 @@ impl Disk {
                 (Destination::Draft, Some(draft)) => Some(&mut draft.log),
                 _ => self.medium.flush().map(|()| layers.journal.open())??,
             };
-            log.map_or(Ok(()), |log| log.mark(Kind::End))?;
+            log.map_or(Ok(()), ChangeLog::complete_last)?;
         }
         layers.gathering = None;
         Ok(())
@@ -183,10 +178,7 @@ impl Disk {
             marks.set(Marks::WAS_FORCED, was_forced.contains(lbn));
             marks.set(Marks::FORCED, *forced);
             match runs.last_mut() {
-                Some(run)
-                    if run.marks == marks
-                        && run.first + (run.new.len() / BLOCK_SIZE) as u64 == *lbn =>
-                {
+                Some(run) if run.marks == marks && run.blocks().end == *lbn => {
                     run.old.extend(old);
                     run.new.extend(**new);
                 }

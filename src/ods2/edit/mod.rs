@@ -94,6 +94,9 @@ impl VolumeSet {
         let volume = self.member(slot.id.rvn)?;
         let mut block = slot.header.0;
         fh2::CHECKSUM.store_checksum(&mut block);
+        if volume.device().read_block(slot.lbn).is_ok_and(|stored| stored == block) {
+            return Ok(());
+        }
         if slot.id.number == FileId::INDEX.number {
             volume.device().write(home_of(volume)?.backup_index_header_lbn(), &block)?;
         }

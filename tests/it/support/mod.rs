@@ -1,5 +1,6 @@
 //! Runs the program in a folder of its own.
 
+pub mod office;
 pub mod pty;
 pub mod shared;
 pub mod volumes;

@@ -9,7 +9,7 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize};
 use super::{PROGRAM, Sandbox};
 
 /// Only there so that a broken program fails its test instead of hanging it.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 fn cells(count: u16) -> std::num::NonZeroU16 {
     count.try_into().unwrap()

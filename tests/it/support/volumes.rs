@@ -79,16 +79,16 @@ impl Disk {
         self.put(lbn, at, &(sum as u16).to_le_bytes());
     }
 
-    /// The first LBN and the length of each format 1 or 2 pointer in the header at `lbn`.
+    /// The first LBN and the length of each extent in the header at `lbn`.
     pub fn extents_at(&self, lbn: usize) -> Vec<(usize, usize)> {
         let (mut at, mut extents) = (2 * usize::from(self.0[lbn * 512 + 1]), Vec::new());
         let end = at + 2 * usize::from(self.0[lbn * 512 + 58]);
         while at < end {
-            let (first, low) = (self.word(lbn, at), self.word(lbn, at + 2));
-            extents.push(if first >> 14 == 1 {
-                ((first >> 8 & 0x3F) << 16 | low, (first & 0xFF) + 1)
-            } else {
-                (self.word(lbn, at + 4) << 16 | low, (first & 0x3FFF) + 1)
+            let [first, second, third, fourth] = [0, 2, 4, 6].map(|word| self.word(lbn, at + word));
+            extents.push(match first >> 14 {
+                1 => ((first >> 8 & 0x3F) << 16 | second, (first & 0xFF) + 1),
+                2 => (third << 16 | second, (first & 0x3FFF) + 1),
+                _ => (fourth << 16 | third, ((first & 0x3FFF) << 16 | second) + 1),
             });
             at += 2 + 2 * (first >> 14);
         }

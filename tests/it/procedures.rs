@@ -1,0 +1,83 @@
+//! The four classic procedures, word for word as scripts for VMS have them.
+
+use crate::support::Sandbox;
+use crate::support::volumes::demo;
+
+pub const HOME_BLOCK: &str = "SELECT DUA22 /WRITE\nREAD 2\nDEPOSIT 0 1\nDEPOSIT/WORD 16 2\nCHECKSUM /HOME /DEPOSIT\nDUMP /HOME\nWRITE 1\n";
+
+pub fn undelete(name: &str, fid: u32) -> String {
+    format!(
+        "SELECT /OVER /WRITE DUA2:\nDIRECTORY {name} /DELETED\nREAD /FID={fid}\nEXAM 52\nDEPOSIT 52 0\nDEPOSIT /WORD 8 {fid}\nCHECKSUM /DEPOSIT\nDUMP /FILE\nREWRITE\n"
+    )
+}
+
+#[test]
+fn a_file_is_copied_from_a_disk_with_no_index_file() {
+    let sandbox = Sandbox::new();
+    let script = "DEFINE DUA42 images/no-index.dsk\nSELECT DUA42 /NOMAP\nSEARCH /HEADER=LEDGER.DAT /FULL\nDUMP /FILE /BLOCK=28\nCOPY 28 /OUTPUT=X.EXT";
+    let ran = sandbox
+        .run(script)
+        .ok()
+        .says("Searching blocks 0 - 999 for HEADER \"LEDGER.DAT;*\" at ")
+        .says("Copying 1 blocks starting at LBN 252");
+    assert_eq!(ran.err, "");
+    assert!(sandbox.read("X.EXT").starts_with(b"\x39\0DATE         ITEM"));
+}
+
+#[test]
+fn extension_headers_are_found_without_an_index_too() {
+    let sandbox = Sandbox::new();
+    sandbox.run("SELECT images/no-index.dsk /NOMAP\nCOPY 24 /OUTPUT=blind\nSELECT images/demo.dsk\nCOPY /FID=20 /OUTPUT=mapped").ok();
+    assert_eq!(
+        (sandbox.read("blind").len(), sandbox.read("blind")),
+        (1416 * 34, sandbox.read("mapped"))
+    );
+}
+
+#[test]
+fn the_home_block_is_mended_from_its_copy() {
+    let sandbox = Sandbox::new();
+    let ran = sandbox
+        .run(&format!("DEFINE DUA22 images/no-home.dsk\n{HOME_BLOCK}"))
+        .ok()
+        .says("%DSKB-I-BLKMODIF, Block 1 (%X00000001) of DUA22 successfully modified");
+    assert_eq!(ran.out.matches("%DSKB-I-CHKCHANGED, Checksum has been changed from %X").count(), 2);
+    assert!(sandbox.read("images/no-home.dsk") == demo().0);
+}
+
+#[test]
+fn the_master_directory_is_given_to_the_system() {
+    let mut disk = demo();
+    disk.patch(4, 60, &[9, 0, 9, 0]);
+    let sandbox = Sandbox::with_disk(&disk.0);
+    sandbox.run("DEFINE DUA2 disk\nSELECT DUA2:/OVER/WRITE\nREAD /FID=4\nDEPOSIT 60 %X00010004\nREWRITE /CHECKSUM").ok();
+    assert!(sandbox.read("disk") == demo().0);
+}
+
+#[test]
+fn a_file_is_undeleted_by_hand() {
+    let sandbox = Sandbox::with_disk(&demo().0);
+    sandbox
+        .run(&format!("DEFINE DUA2 disk\n{}", undelete("THESIS.TXT", 25)))
+        .ok()
+        .warns("Invalid File Header, FID: 25, LBN: 29\n-DSKB-E-HDRINVFID");
+    sandbox
+        .run("SELECT disk /WRITE\nANALYZE/DISK/REPAIR\nTYPE [SYSLOST]THESIS.TXT")
+        .ok()
+        .says("Remember to copy this file to tape.");
+    sandbox.verify("disk");
+}
+
+#[test]
+fn the_scripts_in_images_do_their_work_and_leave_the_images_alone() {
+    let sandbox = Sandbox::new();
+    for (script, result) in [
+        ("copy-without-index", "Created file LEDGER.DAT"),
+        ("mend-home-block", "the volume is sound"),
+        ("change-owner", "FH2$L_FILEOWNER"),
+        ("undelete-by-hand", "Chapter 3."),
+    ] {
+        sandbox.run_with(&[], sandbox.read(&format!("images/{script}.com"))).ok().says(result);
+    }
+    assert!(sandbox.read("images/demo.dsk") == demo().0 && !sandbox.has("images/no-home.dsk.undo"));
+}
