@@ -21,7 +21,7 @@ pub fn value_prompt(region: &Region, cursor: usize) -> String {
         Kind::Fid => "number,sequence,rvn".to_owned(),
         Kind::Uic => "such as [1,4]".to_owned(),
         Kind::Protection => "such as S:RWED,W:R".to_owned(),
-        Kind::Time => "such as 4-MAR-1994 12:00".to_owned(),
+        Kind::Time => "such as 4-MAR-1994 12:00:00.00".to_owned(),
         Kind::Text(_) => "quotes keep lower case".to_owned(),
         Kind::Flags([first, ..]) => format!("a number, or a flag: {} 1", first.name),
         _ => "decimal, or %X for hex".to_owned(),
@@ -80,7 +80,7 @@ impl Editor<'_> {
                 Refusal(format!("\"{character}\" is not a hex digit; text goes in the other pane"))
             })? as u8;
             let byte = bytes.get_mut(nibble / 2).ok_or(NO_ROOM)?;
-            *byte = if nibble % 2 == 0 { digit << 4 | *byte & 0xF } else { *byte & 0xF0 | digit };
+            *byte = if nibble % 2 == 1 { *byte & 0xF0 | digit } else { digit << 4 | *byte & 0xF };
             nibble += 1;
         }
         // The two digits of a byte are undone together.
