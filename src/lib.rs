@@ -32,6 +32,8 @@ mod commands;
 mod console;
 mod dcl;
 pub mod device;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod host;
 mod logs;
 pub mod ods2;

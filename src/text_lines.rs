@@ -5,9 +5,10 @@
 
 use std::io::{self, BufRead, Bytes};
 
-use crate::dcl::LONGEST_LINE;
 use crate::vms::text::latin1;
 
+/// The longest line, and the longest command with its continuation lines.
+pub const LONGEST_LINE: usize = 65_536;
 const CONTROL_Z: u16 = 0x1A;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

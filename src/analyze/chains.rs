@@ -5,8 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Analysis;
 use super::findings::{self, Finding};
 use super::headers::extent_fitness;
+use crate::device::BlockDevice;
 use crate::ods2::fields::fh2;
-use crate::ods2::{Error, FileId, HeaderState, Slot};
+use crate::ods2::{Error, FileId, HeaderState, LinkFault, Slot};
 
 /// Valid extension headers by the primary that they link back to and their segment number.
 pub type Orphans = FxHashMap<(FileId, u16), FileId>;
@@ -37,14 +38,14 @@ impl Analysis<'_, '_> {
             let mut next = match self.follow_link(file, link, segment, &seen)? {
                 Link::Next(next) => *next,
                 Link::Borrowed(next) => {
-                    let rest = self.set.chain(&next).headers;
-                    mapped += rest
-                        .iter()
-                        .flat_map(|slot| slot.header.extents())
-                        .map(|extent| extent.count)
-                        .sum::<u64>();
-                    if self.log.offer(findings::shared_extension().of(&next))? {
+                    let rest = self.set.chain(&next);
+                    let is_whole = rest.faults.iter().all(LinkFault::was_followed);
+                    mapped += self.set.blocks_of(&rest).blocks();
+                    if self.log.offer_if(is_whole, findings::shared_extension().of(&next))? {
                         self.chains.borrowing.push((own.clone(), *next));
+                    }
+                    if !is_whole {
+                        return Ok(None);
                     }
                     break;
                 }

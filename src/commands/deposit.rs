@@ -2,8 +2,7 @@ use super::operands::{SIZES, address};
 use super::{Outcome, Output, Session, Verb};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, SyntaxFault};
 use crate::device::BLOCK_SIZE;
-use crate::ods2::{Header, fields};
-use crate::vms::FileName;
+use crate::ods2::fields;
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -37,14 +36,7 @@ fn run(session: &mut Session, command: &Command, _: &Output<'_>) -> Outcome {
     if located.field.symbol.is_empty() && command.has("STRING") {
         located.field.size = text.chars().count().min(BLOCK_SIZE - located.field.offset);
     }
-    if located.name() == "FILENAME" {
-        // A long name runs on into another field, and at level 5 has a length and a type.
-        let mut header = Header(block);
-        header.set_name(&FileName::new(text)).map_err(|error| data.refused(error))?;
-        block = header.0;
-    } else {
-        located.store(&mut block, &text).map_err(|error| data.refused(error))?;
-    }
+    located.store(&mut block, &text).map_err(|error| data.refused(error))?;
     session.modify(block);
     Ok(())
 }

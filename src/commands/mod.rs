@@ -134,7 +134,7 @@ pub fn execute(session: &mut Session, line: &str, console: &dyn Console) -> Outc
     );
     let outcome = (verb.run)(session, &command, &out);
     let warned =
-        session.selection.as_ref().map_or(Ok(()), |selection| selection.warn_of_forced_reads(&out));
+        session.selection.as_mut().map_or(Ok(()), |selection| selection.warn_of_forced_reads(&out));
     let closed = out.close();
     session.is_incomplete |= out.is_incomplete();
     outcome.and(warned).and(closed).map_err(|failure| match failure {

@@ -8,8 +8,9 @@ use super::prompt::Typed;
 use super::terminal::Terminal;
 use super::{Invocation, Status};
 use crate::commands::{self, Console, Failure, Message, Outcome, Session, Stream};
-use crate::dcl::{self, LONGEST_LINE};
+use crate::dcl;
 use crate::host::process::Signals;
+use crate::text_lines::LONGEST_LINE;
 use crate::vms::text::printable;
 
 const PROMPT: &str = "DISKBLOCK> ";

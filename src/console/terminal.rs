@@ -149,6 +149,26 @@ impl Terminal {
         Ok(())
     }
 
+    fn print(&self, stream: Stream, text: &[u8]) -> Outcome {
+        if self.is_muted.get() && stream == Stream::Output {
+            return Err(Failure::Unread);
+        }
+        if self.output_is_terminal || stream == Stream::Error {
+            self.monitor.borrow_mut().hide_bar();
+        }
+        self.printer.borrow_mut().log(text);
+        let show = |text: &[u8]| {
+            let shown = self.printer.borrow_mut().show(stream, text);
+            shown.map_err(|error| self.output_failure(error))
+        };
+        if !(self.pages.get() && self.has_prompt && self.output_is_terminal) || self.is_muted.get()
+        {
+            return show(text);
+        }
+        text.split_inclusive(|&byte| byte == b'\n')
+            .try_for_each(|line| self.turn_page(line).and_then(|()| show(line)))
+    }
+
     /// Lets another program have the terminal.
     fn step_aside<T>(&self, work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
         self.monitor.borrow_mut().rest();
@@ -179,29 +199,13 @@ impl Progress for Terminal {
 
 impl Console for Terminal {
     fn write(&self, stream: Stream, text: &[u8]) -> Outcome {
-        if stream == Stream::Output
+        // Ctrl-C must stop a long listing, but not the message that a block was written.
+        if self.output_is_terminal
             && (self.signals.is_interrupted() || self.signals.is_terminated())
-            && self.output_is_terminal
         {
             return Err(Failure::Cancelled);
         }
-        if self.is_muted.get() && stream == Stream::Output {
-            return Err(Failure::Unread);
-        }
-        if self.output_is_terminal || stream == Stream::Error {
-            self.monitor.borrow_mut().hide_bar();
-        }
-        self.printer.borrow_mut().log(text);
-        let show = |text: &[u8]| {
-            let shown = self.printer.borrow_mut().show(stream, text);
-            shown.map_err(|error| self.output_failure(error))
-        };
-        if !(self.pages.get() && self.has_prompt && self.output_is_terminal) || self.is_muted.get()
-        {
-            return show(text);
-        }
-        text.split_inclusive(|&byte| byte == b'\n')
-            .try_for_each(|line| self.turn_page(line).and_then(|()| show(line)))
+        self.print(stream, text)
     }
 
     fn say(&self, stream: Stream, message: &Message) -> Outcome {
@@ -216,9 +220,9 @@ impl Console for Terminal {
             .filter(|_| !colour.is_empty() && self.colours[usize::from(stream == Stream::Error)])
         {
             Some((ident, rest)) => {
-                self.write(stream, format!("\x1B[{colour}m{ident}\x1B[0m,{rest}").as_bytes())
+                self.print(stream, format!("\x1B[{colour}m{ident}\x1B[0m,{rest}").as_bytes())
             }
-            None => self.write(stream, text.as_bytes()),
+            None => self.print(stream, text.as_bytes()),
         }
     }
 

@@ -18,6 +18,3 @@ pub use line::read_line;
 pub use parse::{find_syntax, parse};
 pub use syntax::{Form, Kind, Parameter, Qualifier, Syntax, Takes};
 pub use words::{Word, abbreviates, choose, closest};
-
-/// The longest command, continuation lines included, in bytes.
-pub const LONGEST_LINE: usize = 65_536;

@@ -2,6 +2,10 @@
 
 use super::{Error, FileId, HeaderState, Slot, VolumeSet};
 
+/// VMS follows a link whatever the back link at its end says, and so do we, but only this often:
+/// otherwise every file of a disk could be made to lead through all of its headers.
+const MOST_STRAY_HEADERS: usize = 64;
+
 /// What is wrong with a link to an extension header.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -12,8 +16,8 @@ pub enum LinkFault {
     /// The slot cannot be reached, for the reason given. The chain ends here.
     #[error("extension header {0} is out of reach: {1}")]
     OutOfReach(FileId, String),
-    /// The header was followed, although it is damaged or deleted while the primary is not.
-    #[error("extension header {0} is not valid, but was used")]
+    /// The header was followed, although it is damaged, deleted while the primary is not, or links back to another file.
+    #[error("extension header {0} is invalid or links back to another file, but was used")]
     Doubtful(FileId),
 }
 
@@ -55,6 +59,7 @@ impl VolumeSet {
             let back = next.back_link();
             back.sequence == first.id.sequence && (first.id.is_null() || back == first.id)
         };
+        let mut strays = 0;
         while let Some((last, link)) =
             chain.headers.last().and_then(|last| Some((last, last.extension()?)))
         {
@@ -62,13 +67,17 @@ impl VolumeSet {
             // slot may have been reused, and only the back link can tell.
             let continues = |next: &Slot| {
                 last.header.segment().checked_add(1) == Some(next.header.segment())
-                    && (first.is_live() && next.is_live()
-                        || !first.is_primary()
-                        || links_back(next))
+                    && (links_back(next)
+                        || strays < MOST_STRAY_HEADERS
+                            && (first.is_live() && next.is_live() || !first.is_primary()))
             };
             match self.follow(last, link, continues) {
                 Ok(Some(next)) => {
-                    if next.state == HeaderState::Damaged
+                    strays += usize::from(!links_back(&next));
+                    let is_anothers =
+                        first.is_primary() && !links_back(&next) && !next.back_link().is_null();
+                    if is_anothers
+                        || next.state == HeaderState::Damaged
                         || next.state != first.state && first.state == HeaderState::Valid
                     {
                         chain.faults.push(LinkFault::Doubtful(link));

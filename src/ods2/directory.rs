@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::fields::dir;
 use super::ident::{LONGEST_NAME, NameType};
 use super::{Error, FileBlocks, FileId, Level, Slot, Vbn, VolumeSet};
 use crate::device::{BLOCK_SIZE, Block, BlockDevice, Lbn, read_tolerantly};
@@ -9,8 +10,8 @@ use crate::vms::bytes::word;
 use crate::vms::{FileName, fold};
 
 const END_OF_RECORDS: u16 = 0xFFFF;
-const RECORD_HEAD: usize = 6;
-const VERSION_SIZE: usize = 8;
+const RECORD_HEAD: usize = dir::NAME.offset;
+const VERSION_SIZE: usize = dir::FID.span().end;
 const RECORD_SPACE: usize = BLOCK_SIZE - 2;
 const BLOCKS_PER_READ: u64 = 256;
 
@@ -90,9 +91,9 @@ pub(crate) fn parse_block(block: &Block, entries: &mut Vec<DirectoryEntry>) -> R
         }
         let base = NameType::decode(flags >> 3, &record[RECORD_HEAD..name_end]);
         entries.extend(versions.iter().map(|version| DirectoryEntry {
-            name: FileName::with_version(&base, word(version, 0)),
-            id: FileId::from_bytes(&version[2..]),
-            version_limit: word(record, 2),
+            name: FileName::with_version(&base, dir::VERSION.get(version) as u16),
+            id: dir::FID.fid(version),
+            version_limit: dir::VERLIMIT.get(record) as u16,
         }));
         at = end;
     }

@@ -57,7 +57,7 @@ fn the_journal_can_be_moved_or_turned_off() {
 fn if_the_journal_cannot_be_written_neither_is_the_disk() {
     let sandbox = Sandbox::with_disk(&demo().0);
     sandbox.write("notes", "Not a journal, and not to be made one.");
-    for journal in ["absent/file", "notes", "disk", "images"] {
+    for journal in ["absent/x.undo", "notes", "disk", "images"] {
         sandbox.run(&format!("SELECT disk /WRITE /JOURNAL={journal}\nWRITE 1")).fails("E-JOURNAL");
     }
     sandbox.write("blocks", noise(1, 100 * 512));

@@ -15,7 +15,7 @@ pub use editing::{Action, Byte, Choice, Editing, Note, Question, Role, Tone, Vie
 use editor::Editor;
 
 use super::operands::{FID, target};
-use super::{Failure, Message, Outcome, Output, Session, Stream, Verb, messages};
+use super::{Outcome, Output, Session, Verb, messages};
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 
 pub const VERBS: &[Verb] = &[Verb {
@@ -41,17 +41,9 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let shown = out.console.edit(&mut editor);
     // A screen that never opened must leave the buffer alone.
     if shown.is_ok() || editor.has_acted {
-        editor.close().into_iter().try_for_each(|message| report(message, out))?;
+        editor.close().into_iter().try_for_each(|message| out.say(message))?;
     }
     Ok(shown.map_err(|cause| messages::no_terminal("EDIT", cause))?)
-}
-
-/// A signal shuts standard output, but the user must still learn what was written.
-fn report(message: Message, out: &Output<'_>) -> Outcome {
-    match out.say(message.clone()) {
-        Err(Failure::Cancelled) => out.console.say(Stream::Error, &message),
-        said => said,
-    }
 }
 
 /// An editor of `block`, for tests of the screen.

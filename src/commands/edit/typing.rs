@@ -6,9 +6,7 @@ use super::regions::{Region, region_at, regions};
 use crate::commands::checksum::store_checksums;
 use crate::commands::operands::sized;
 use crate::device::{BLOCK_SIZE, Block};
-use crate::ods2::Header;
 use crate::ods2::fields::{Field, Kind, Located};
-use crate::vms::FileName;
 use crate::vms::text::to_latin1;
 
 const NO_ROOM: &str = "That would run past the end of the block";
@@ -34,13 +32,6 @@ fn unquoted(text: &str) -> Option<String> {
 }
 
 fn store(field: Field, text: &str, block: &mut Block) -> Acted {
-    if field.name() == "FILENAME" {
-        // A long name runs on into another field, and at level 5 has a length and a type.
-        let mut header = Header(*block);
-        header.set_name(&FileName::new(text)).map_err(|error| Refusal(error.to_string()))?;
-        *block = header.0;
-        return Ok(());
-    }
     let flags = || Located::all_in(field).filter(|part| part.flag.is_some());
     if flags().next().is_none() || !text.starts_with(char::is_alphabetic) {
         return Ok(field.store(block, text)?);

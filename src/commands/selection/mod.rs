@@ -28,6 +28,8 @@ pub struct Member {
     pub indexing: Indexing,
     /// Blocks that a scan has found to be unreadable.
     pub failed: RangeSet<Lbn>,
+    /// Flagged blocks that this command has read.
+    forced_reads: RangeSet<Lbn>,
 }
 
 pub enum Scope {
@@ -199,14 +201,20 @@ impl Selection {
         temporary.map(|member| total_blocks(&member.disk.drafted_blocks())).sum()
     }
 
-    pub fn warn_of_forced_reads(&self, out: &Output<'_>) -> Outcome {
-        self.members.iter().try_for_each(|member| {
-            member
-                .disk
-                .take_forced_reads()
+    fn gather_forced_reads(&mut self) {
+        self.members
+            .iter_mut()
+            .for_each(|member| member.forced_reads.extend(member.disk.take_forced_reads()));
+    }
+
+    pub fn warn_of_forced_reads(&mut self, out: &Output<'_>) -> Outcome {
+        self.gather_forced_reads();
+        for member in &mut self.members {
+            std::mem::take(&mut member.forced_reads)
                 .into_iter()
-                .try_for_each(|blocks| out.say(messages::forced_error(blocks, &member.name)))
-        })
+                .try_for_each(|blocks| out.say(messages::forced_error(blocks, &member.name)))?;
+        }
+        Ok(())
     }
 }
 

@@ -81,6 +81,7 @@ fn open_member(request: Request, out: &Output<'_>) -> Result<Member, Failure> {
         disk: Arc::new(disk),
         indexing: request.indexing,
         failed: RangeSet::new(),
+        forced_reads: RangeSet::new(),
     })
 }
 
@@ -221,6 +222,7 @@ impl Selection {
     /// Maps the volumes again, since a write may have changed or mended their structure.
     /// Where that fails the old map stays, so that the damage can be put right by FID.
     pub fn remap(&mut self) {
+        self.gather_forced_reads();
         let remounted = self.members.iter().zip(self.set.members()).map(|(member, old)| {
             let Indexing::Mount(mapping) = member.indexing else { return old.clone() };
             let keeps_its_place = |new: &Volume| self.members.len() == 1 || new.rvn() == old.rvn();

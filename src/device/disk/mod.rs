@@ -26,13 +26,9 @@ use draft::Draft;
 use forced::ForcedList;
 use journal::Journal;
 pub use journal::JournalChoice;
-#[cfg(any(test, fuzzing))]
-pub use log::ChangeLog;
 pub use medium::Medium;
 use parking_lot::{Mutex, RwLock};
 use rangemap::RangeSet;
-#[cfg(any(test, fuzzing))]
-pub use record::Purpose;
 
 use super::{Block, DeviceError, Lbn};
 use crate::progress::Cancelled;

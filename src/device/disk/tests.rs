@@ -1,6 +1,7 @@
 use std::fs::File;
 
-use super::log::Storage;
+use super::log::{ChangeLog, Storage};
+use super::record::Purpose;
 use super::*;
 use crate::device::failing::{FailingDevice, Fuse};
 use crate::device::{BLOCK_SIZE, BlockDevice};

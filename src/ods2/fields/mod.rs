@@ -10,6 +10,7 @@ macro_rules! fields {
     };
 }
 
+pub mod dir;
 pub mod fh2;
 pub mod fi2;
 pub mod fi5;

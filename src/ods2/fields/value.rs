@@ -1,9 +1,10 @@
 //! Fields as text: how each kind is shown, and how it is typed.
 
-use super::{Field, Flag, Kind, Located};
-use crate::ods2::FileId;
+use super::{Field, Flag, Kind, Located, fi2};
+use crate::device::Block;
+use crate::ods2::{FileId, Header};
 use crate::vms::text::{hex, printable, to_latin1, unpadded};
-use crate::vms::{Protection, Uic, ValueError, VmsTime, parse_number};
+use crate::vms::{FileName, Protection, Uic, ValueError, VmsTime, parse_number};
 
 const NONE: &str = "<none specified>";
 
@@ -49,8 +50,17 @@ impl Field {
     }
 
     /// Stores a value typed in the form that suits the field. On an error nothing changes.
-    pub fn store(&self, block: &mut [u8], text: &str) -> Result<(), ValueError> {
+    pub fn store(&self, block: &mut Block, text: &str) -> Result<(), ValueError> {
         let value = match self.kind {
+            // A long name runs on into another field, and at level 5 has a length and a type.
+            Kind::Text(_) if self.name() == fi2::FILENAME.name() => {
+                let mut header = Header(*block);
+                header
+                    .set_name(&FileName::new(text))
+                    .map_err(|_| ValueError::new(text, "a name that this header can hold"))?;
+                *block = header.0;
+                return Ok(());
+            }
             Kind::Text(_) => {
                 let fitting = to_latin1(text).filter(|bytes| bytes.len() <= self.size);
                 let expected = || format!("Latin-1 text of at most {} characters", self.size);
@@ -93,13 +103,14 @@ impl Located {
         }
     }
 
-    pub fn store(&self, block: &mut [u8], text: &str) -> Result<(), ValueError> {
+    pub fn store(&self, block: &mut Block, text: &str) -> Result<(), ValueError> {
         let Some(flag) = self.flag else { return self.field.store(block, text) };
         let bit = match parse_number(text) {
             Ok(bit @ (0 | 1)) => bit as u64,
             _ => return Err(ValueError::new(text, "0 or 1")),
         };
-        self.field.put(block, self.field.get(block) & !(1 << flag.bit) | bit << flag.bit);
+        let others = self.field.get(block) & !(1 << flag.bit);
+        self.field.put(block, others | bit << flag.bit);
         Ok(())
     }
 }

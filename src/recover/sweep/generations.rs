@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::candidate::Candidate;
-use crate::device::BlockDevice;
+use crate::device::{BlockDevice, Lbn};
 use crate::ods2::{Date, FileId, Generation, Header, HeaderState, HomeBlock, IndexFile};
 use crate::vms::VmsTime;
 
@@ -17,50 +17,65 @@ const INDEX_HEADERS_TRIED: usize = 256;
 pub struct IndexHint {
     index: IndexFile,
     created: VmsTime,
-    /// Whether the home block leads to it.
-    is_confirmed: bool,
+}
+
+/// The headers of INDEXF.SYS that lie inside the file which they map, as the real one and its
+/// backup do, and a stray copy does not.
+fn index_headers<'a>(
+    device: &'a dyn BlockDevice,
+    candidates: &'a [Candidate],
+) -> impl Iterator<Item = (Lbn, Header)> {
+    let all =
+        candidates.iter().filter(|candidate| candidate.is(FileId::INDEX)).take(INDEX_HEADERS_TRIED);
+    let read = all.filter_map(|candidate| {
+        Some((candidate.lbn, Header(device.read_block(candidate.lbn).ok()?)))
+    });
+    read.filter(|(lbn, header)| header.extents().any(|extent| extent.blocks().contains(lbn)))
 }
 
 impl IndexHint {
-    /// The one that the home block names, or else the newest. It must lie inside the file that it
-    /// maps, as the real header and its backup do, and a stray copy does not.
-    pub fn choose(
+    fn of(device: &Arc<dyn BlockDevice>, header: &Header, factor: u64) -> Self {
+        Self {
+            index: IndexFile::map(device, header, factor).0,
+            created: header.date(Date::Created),
+        }
+    }
+
+    /// The one that a home block names.
+    pub fn confirmed(
         device: &Arc<dyn BlockDevice>,
         home: Option<&HomeBlock>,
         candidates: &[Candidate],
     ) -> Option<Self> {
-        let resident = candidates
-            .iter()
-            .filter(|candidate| candidate.is(FileId::INDEX))
-            .take(INDEX_HEADERS_TRIED)
-            .filter_map(|candidate| {
-                let header = Header(device.read_block(candidate.lbn).ok()?);
-                let named_by = home.filter(|home| {
-                    [home.index_header_lbn(), home.backup_index_header_lbn()]
-                        .contains(&candidate.lbn)
-                });
-                let is_resident =
-                    header.extents().any(|extent| extent.blocks().contains(&candidate.lbn));
-                is_resident.then_some((named_by, header))
-            });
-        let (named_by, header) = resident.max_by_key(|(named_by, header)| {
-            (named_by.is_some(), header.date(Date::Created), header.attributes().byte_length())
-        })?;
-        let factor =
-            named_by.map(HomeBlock::factor).or_else(|| likeliest_factor(&header, candidates))?;
-        Some(Self {
-            index: IndexFile::map(device, &header, factor).0,
-            created: header.date(Date::Created),
-            is_confirmed: named_by.is_some(),
-        })
+        let (home, places) =
+            home.map(|home| (home, [home.index_header_lbn(), home.backup_index_header_lbn()]))?;
+        let named = index_headers(&**device, candidates).filter(|(lbn, _)| places.contains(lbn));
+        Some(Self::of(
+            device,
+            &named.max_by_key(|(_, header)| header.attributes().byte_length())?.1,
+            home.factor(),
+        ))
     }
 
-    /// False if a newer volume has been made since, whose own index headers are gone.
-    pub fn is_current(&self, candidates: &[Candidate]) -> bool {
-        self.is_confirmed
-            || !candidates.iter().any(|other| {
-                other.is_reserved() && !other.is_placed && other.created > self.created
-            })
+    /// The newest one, unless a volume has been made since whose own are gone. It places `candidates`.
+    pub fn newest(device: &Arc<dyn BlockDevice>, candidates: &mut [Candidate]) -> Option<Self> {
+        let (_, header) = index_headers(&**device, candidates).max_by_key(|(_, header)| {
+            (header.date(Date::Created), header.attributes().byte_length())
+        })?;
+        let hint = Self::of(device, &header, likeliest_factor(&header, candidates)?);
+        let is_newer = |other: &Candidate| {
+            other.is_reserved() && other.created > hint.created && !hint.places(other)
+        };
+        if candidates.iter().any(is_newer) {
+            return None;
+        }
+        number(candidates, Some(&hint));
+        Some(hint)
+    }
+
+    fn places(&self, candidate: &Candidate) -> bool {
+        candidate.number <= self.index.slots_in_use()
+            && self.index.header_lbn(candidate.number) == Some(candidate.lbn)
     }
 }
 
@@ -92,7 +107,7 @@ fn likeliest_factor(index: &Header, candidates: &[Candidate]) -> Option<u64> {
 /// Works out from their places the numbers of deleted headers, and which headers are in their slots.
 /// `candidates` are in LBN order.
 pub fn number(candidates: &mut [Candidate], hint: Option<&IndexHint>) {
-    if let Some(IndexHint { index, .. }) = hint {
+    if let Some(hint @ IndexHint { index, .. }) = hint {
         for candidate in candidates.iter_mut() {
             if candidate.number == 0 {
                 candidate.number = index
@@ -100,8 +115,7 @@ pub fn number(candidates: &mut [Candidate], hint: Option<&IndexHint>) {
                     .filter(|&number| number <= index.slots_in_use())
                     .unwrap_or(0);
             }
-            candidate.is_placed = candidate.number <= index.slots_in_use()
-                && index.header_lbn(candidate.number) == Some(candidate.lbn);
+            candidate.is_placed = hint.places(candidate);
         }
     }
     for run in candidates.chunk_by_mut(|this, next| this.lbn + 1 == next.lbn) {
@@ -136,9 +150,6 @@ fn merit(candidate: &Candidate) -> impl Ord + use<> {
 
 /// Drops stale copies, returning how many, and gives every other header its generation.
 pub fn settle(candidates: &mut Vec<Candidate>, hint: Option<&IndexHint>) -> usize {
-    if hint.is_none() {
-        candidates.iter_mut().for_each(|candidate| candidate.is_placed = false);
-    }
     let identity = |candidate: &Candidate| {
         (candidate.number, candidate.sequence, candidate.is_primary, candidate.created)
     };

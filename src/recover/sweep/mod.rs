@@ -104,11 +104,12 @@ fn sweep_one(
 ) -> Result<(Volume, Findings), Cancelled> {
     let (Harvest { mut candidates, strays, home }, unreadable) = harvest(&**device, progress)?;
     let rvn = home.as_ref().map_or(presumed_rvn, HomeBlock::rvn);
-    let hint = IndexHint::choose(device, home.as_ref(), &candidates);
-    generations::number(&mut candidates, hint.as_ref());
+    // An index header that no home block vouches for may be that of a nested image, so it waits until those are gone.
+    let confirmed = IndexHint::confirmed(device, home.as_ref(), &candidates);
+    generations::number(&mut candidates, confirmed.as_ref());
     let nested =
         nested::remove(&volume_of(device, rvn, &candidates), &strays, &mut candidates, progress)?;
-    let hint = hint.filter(|hint| hint.is_current(&candidates));
+    let hint = confirmed.or_else(|| IndexHint::newest(device, &mut candidates));
     let stale = generations::settle(&mut candidates, hint.as_ref());
     let mut findings = Findings { stale, nested, unreadable, ..Findings::default() };
     for file in candidates.iter().filter(|candidate| candidate.is_primary) {

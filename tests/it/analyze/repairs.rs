@@ -257,7 +257,7 @@ fn the_quota_file_grows_for_new_owners_or_says_that_it_cannot() {
         mended.0[mended.data(10) * 512 + 32..][..20],
         [1, 1, 1, 5000, 100].map(u32::to_le_bytes).concat()
     );
-    Sandbox::with_disk(&build(49).0)
+    Sandbox::with_disk(&build(48).0)
         .run("SELECT disk /WRITE\nANALYZE/DISK/REPAIR")
         .status(3)
         .says("ADDQUOTA");

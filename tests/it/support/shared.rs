@@ -74,7 +74,7 @@ impl Sandbox {
     /// Has the independent checker pass an ODS-2 image, if the checker is at hand.
     #[track_caller]
     pub fn verify(&self, image: &str) {
-        if let Some(checker) = shared("tools/ods2check.py") {
+        if let Some(checker) = shared("tools/ods2check.py").filter(|_| super::has_tool("python3")) {
             self.run_program("python3", &[checker.to_str().unwrap(), "verify", image], "")
                 .ok()
                 .says("0 faults");

@@ -1,0 +1,112 @@
+//! Runs fixed scripts in a scratch folder, and checks everything that they print.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io;
+use std::path::PathBuf;
+
+use crate::commands::edit::Editing;
+use crate::commands::{self, Answer, Console, Failure, Message, Outcome, Session, Setting, Stream};
+use crate::progress::{Cancelled, Position, Progress};
+use crate::vms::text::is_unprintable;
+
+/// Far more than any honest command prints about so small a disk.
+const MOST_OUTPUT: usize = 256 << 20;
+
+pub struct Scratch {
+    folder: tempfile::TempDir,
+    printed: Cell<usize>,
+}
+
+impl Scratch {
+    pub fn with(files: &[(&str, &[u8])]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        files
+            .iter()
+            .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+        Self { folder, printed: Cell::new(0) }
+    }
+
+    /// A script names its files by these logical names, and goes on past any failure.
+    pub fn run(&self, script: &str) {
+        let mut session = Session::new(false);
+        for name in ["disk", "second", "map", "draft", "out"] {
+            session.host.define(name, self.path(name));
+        }
+        for line in script.lines() {
+            if let Err(Failure::Failed(message)) = commands::execute(&mut session, line, self) {
+                self.say(Stream::Error, &message).unwrap();
+            }
+        }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+}
+
+impl Progress for Scratch {
+    fn step(&self, _: Position, _: u64, _: u64) -> Result<(), Cancelled> {
+        Ok(())
+    }
+}
+
+impl Console for Scratch {
+    fn write(&self, _: Stream, text: &[u8]) -> Outcome {
+        let text = std::str::from_utf8(text).unwrap();
+        assert!(
+            !text
+                .contains(|character| is_unprintable(character) && !"\t\n\x0C".contains(character)),
+            "{text:?}"
+        );
+        self.printed.set(self.printed.get() + text.len());
+        assert!(self.printed.get() < MOST_OUTPUT);
+        Ok(())
+    }
+
+    fn say(&self, stream: Stream, message: &Message) -> Outcome {
+        self.write(stream, message.to_string().as_bytes())
+    }
+
+    fn is_interactive(&self) -> bool {
+        false
+    }
+
+    fn width(&self) -> Option<usize> {
+        None
+    }
+
+    fn has_colour(&self) -> bool {
+        false
+    }
+
+    fn prompt(&self, _: &str) -> Option<String> {
+        None
+    }
+
+    fn ask(&self, _: &str, _: bool) -> Option<Answer> {
+        Some(Answer::Yes)
+    }
+
+    fn is_at_end(&self) -> bool {
+        true
+    }
+
+    fn set(&self, _: Setting) {}
+
+    fn replace_log(&self, _: Option<(File, PathBuf)>) -> Option<PathBuf> {
+        None
+    }
+
+    fn spawn(&self, _: Option<&str>, _: bool) -> io::Result<std::process::ExitStatus> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    fn suspend(&self) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    fn edit(&self, _: &mut dyn Editing) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

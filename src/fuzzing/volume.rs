@@ -1,0 +1,84 @@
+//! A small sound volume, changed as the input says, and then taken through every kind of command.
+
+use std::sync::{Arc, LazyLock};
+
+use super::session::Scratch;
+use crate::device::{BLOCK_SIZE, BlockDevice, MemoryDevice};
+use crate::ods2::fields::{fh2, hm2};
+use crate::ods2::{Characteristics, Layout, Level, NewFile, VolumeBuilder};
+use crate::rms::{CarriageControl, RecordAttributes, RecordFormat};
+use crate::vms::Uic;
+
+const BLOCKS: usize = 256;
+/// The structure of each volume, and the start of its data, lie within this many blocks.
+const BLOCKS_CHANGED: usize = 56;
+const TOUR: &str = "SHOW\nDIRECTORY /FULL\nDIRECTORY /LBN=30 /COUNT=20 /JSON\nSHOW MAP\nSHOW BLOCK 40\nSHOW RESCUE\nEXTRACT *.* out:a
+UNDELETE /LIST\nUNDELETE *.*\nANALYZE/DISK /REPAIR /STATISTICS /READ_CHECK /USAGE=out:usage";
+const SWEPT_TOUR: &str = "DIRECTORY\nEXTRACT *.* out:b /RECORDS\nEXTRACT *.* out:b /DELETED";
+
+fn build(members: usize, level: Level, cluster: u16) -> Vec<Vec<u8>> {
+    let devices: Vec<_> = (0..members).map(|_| Arc::new(MemoryDevice::zeroed(BLOCKS))).collect();
+    let erased: Vec<_> =
+        devices.iter().map(|device| device.clone() as Arc<dyn BlockDevice>).collect();
+    let mut volume = VolumeBuilder::for_set(
+        &erased,
+        &Layout { level, cluster, headers: 20, ..Layout::default() },
+    )
+    .unwrap();
+    let attributes = RecordAttributes::sequential(RecordFormat::Fixed, CarriageControl::None, 32);
+    volume
+        .file(
+            volume.root(),
+            &NewFile {
+                attributes,
+                characteristics: Characteristics::CONTIGUOUS,
+                ..NewFile::binary("QUOTA.SYS;1", [1; 512])
+            },
+        )
+        .unwrap();
+    let outer = volume.directory(volume.root(), "A", Uic(1)).unwrap();
+    let inner = volume.directory(outer, "B", Uic(1)).unwrap();
+    volume.file(outer, &NewFile::text("X.TXT;1", "one\ntwo")).unwrap();
+    let volumes = if members == 1 { Vec::new() } else { vec![1, 2, 1] };
+    volume
+        .file(
+            outer,
+            &NewFile {
+                fragmented: cluster == 1,
+                volumes,
+                ..NewFile::binary("X.TXT;2", vec![7; 80 * BLOCK_SIZE])
+            },
+        )
+        .unwrap();
+    let gone = volume.file(inner, &NewFile::text("GONE.TXT;1", "gone")).unwrap();
+    [gone, inner].into_iter().for_each(|id| volume.delete(id).unwrap());
+    volume.finish().unwrap();
+    devices.iter().map(|device| device.to_vec()).collect()
+}
+
+/// The first byte picks the volume. Each four after it store one byte, and mostly put the checksums right.
+pub fn tour(bytes: &[u8]) {
+    static VOLUMES: LazyLock<[Vec<Vec<u8>>; 3]> = LazyLock::new(|| {
+        [build(1, Level::Two, 1), build(1, Level::Five, 3), build(2, Level::Two, 2)]
+    });
+    let Some((choice, edits)) = bytes.split_first() else { return };
+    let mut members = VOLUMES[usize::from(*choice) % VOLUMES.len()].clone();
+    let count = members.len();
+    for &[lbn, flags, at, value] in edits.as_chunks().0 {
+        let block = &mut members[usize::from(flags >> 4) % count]
+            [usize::from(lbn) % BLOCKS_CHANGED * BLOCK_SIZE..][..BLOCK_SIZE];
+        block[usize::from(flags & 1) << 8 | usize::from(at)] = value;
+        if flags & 6 != 6 {
+            if hm2::FORMAT.bytes(block).starts_with(b"DECFILE") {
+                hm2::CHECKSUM1.store_checksum(block);
+            }
+            fh2::CHECKSUM.store_checksum(block);
+        }
+    }
+    let files: Vec<_> =
+        ["disk", "second"].into_iter().zip(members.iter().map(Vec::as_slice)).collect();
+    let (scratch, names) = (Scratch::with(&files), ["disk", "disk,second"][count - 1]);
+    scratch.run(&format!("SELECT {names} /DRAFT\n{TOUR}\nSELECT {names} /SCAN\n{SWEPT_TOUR}"));
+    assert!(files.iter().all(|(name, bytes)| std::fs::read(scratch.path(name)).unwrap() == *bytes));
+    assert!(scratch.path("").read_dir().unwrap().count() <= count + 1);
+}
