@@ -19,6 +19,7 @@ mod failure;
 mod fill;
 pub mod help;
 mod host_files;
+mod log_files;
 mod messages;
 mod monitor;
 mod operands;
