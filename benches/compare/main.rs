@@ -166,12 +166,18 @@ fn shapes(bench: &Bench) -> Result<()> {
 
 fn system_logs(bench: &Bench) -> Result<()> {
     println!("\n| A million records | Cost |\n|---|---|");
-    for case in logs::prepare(&bench.path(""), 1_000_000)? {
-        println!(
-            "| {} | {} |",
-            case.label,
-            bench.cost(&format!("diskblock -c '{}'", case.command), "")?
-        );
+    logs::write(&bench.path(""), 1_000_000)?;
+    for (verb, forms) in [
+        ("ACCOUNTING", &["/BRIEF", "/SUMMARY", "/SORT=(USER,-PROCESSOR)", "/JSON", "/CSV"][..]),
+        ("ANALYZE/AUDIT", &["/BRIEF", "/SUMMARY", "/JSON", "/CSV"]),
+        ("MONITOR ALL_CLASSES", &["/SUMMARY", "/JSON", "/CSV"]),
+    ] {
+        for form in forms {
+            println!(
+                "| {verb} {form} | {} |",
+                bench.cost(&format!("diskblock -c '{verb} {form}'"), "")?
+            );
+        }
     }
     Ok(())
 }

@@ -35,7 +35,7 @@ pub const VERBS: &[Verb] = &[Verb {
         parameters: &[Parameter::optional("Class", Kind::Text).list()],
         qualifiers: &[
             &[
-                Qualifier::optional("INPUT", Kind::Path),
+                Qualifier::optional("INPUT", Kind::Paths),
                 Qualifier::optional("SUMMARY", Kind::Path),
                 Qualifier::optional("DISPLAY", Kind::Path),
                 Qualifier::required("BEGINNING", Kind::Text),
@@ -53,21 +53,6 @@ pub const VERBS: &[Verb] = &[Verb {
     },
     run,
 }];
-
-/// The files of /INPUT. The grammar gives a list of paths as one path, commas and all.
-fn input_names(command: &Command) -> Vec<Value> {
-    let Some(list) = command.value("INPUT") else { return Vec::new() };
-    if list.is_quoted {
-        return vec![list.clone()];
-    }
-    let inner = list.text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-    let mut is_in_directory = false;
-    let names = inner.unwrap_or(&list.text).split(|character| {
-        is_in_directory = (is_in_directory || character == '[') && character != ']';
-        character == ',' && !is_in_directory
-    });
-    names.map(|name| Value { text: name.to_owned(), ..list.clone() }).collect()
-}
 
 /// Applies a class qualifier, and returns false if it does not suit the class.
 fn apply(view: &mut View, name: &str, is_on: bool, values: &[Value]) -> Result<bool, SyntaxError> {
@@ -169,7 +154,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         encoding: log_files::encoding(command, out),
         dialect: command.parsed("LEVEL")?,
     };
-    let inputs = Inputs::find(session, &FILES, &input_names(command), out)?;
+    let inputs = Inputs::find(session, &FILES, command.values("INPUT"), out)?;
     request.summary = command.has("SUMMARY").then(|| match inputs.count() {
         _ if command.has("BY_NODE") => Summary::ByNode,
         1 => Summary::Separate,

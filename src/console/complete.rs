@@ -51,7 +51,9 @@ fn qualifier_value(syntax: &Syntax, line: &str, at: usize) -> Option<Expected> {
     let qualifier = dcl::choose(before.rsplit('/').next()?, syntax.qualifier_words()).ok()?;
     let value_at = at + before.len() + 1;
     match qualifier.takes {
-        Takes::Required(Kind::Path) | Takes::Optional(Kind::Path) => Some(Expected::Path(value_at)),
+        Takes::Required(Kind::Path) | Takes::Optional(Kind::Path | Kind::Paths) => {
+            Some(Expected::Path(value_at))
+        }
         _ if line[value_at..].contains('/') => None,
         Takes::Required(Kind::Keywords(known)) | Takes::Optional(Kind::Keywords(known)) => {
             Some(Expected::Words(word_start(line), known.iter().map(ToString::to_string).collect()))

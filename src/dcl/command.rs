@@ -115,10 +115,6 @@ impl Command {
         self.values(name).first()
     }
 
-    pub fn number(&self, name: &str) -> Result<Option<u64>, SyntaxError> {
-        self.value(name).map(Value::number).transpose()
-    }
-
     pub fn parsed<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>, SyntaxError> {
         self.value(name).map(Value::parse).transpose()
     }

@@ -120,7 +120,7 @@ impl Values {
             Kind::List => self.list(input, 1, false),
             Kind::Keywords(_) => self.list(input, 1, true),
             Kind::Rest => Ok(("", vec![self.value(input, input.to_owned())])),
-            Kind::Text | Kind::Address | Kind::Path => {
+            Kind::Text | Kind::Address | Kind::Path | Kind::Paths => {
                 self.text(input).map(|(rest, value)| (rest, vec![value]))
             }
         }

@@ -206,6 +206,9 @@ impl<'a> Reader<'a> {
     }
 
     fn values(&mut self, kind: Kind, in_list: bool) -> Result<Vec<Value>, SyntaxError> {
+        if kind == Kind::Paths {
+            return self.paths();
+        }
         let values = Values { command_length: self.line.len() };
         let parsed = match kind {
             Kind::Path if self.rest.starts_with('"') => {
@@ -232,6 +235,29 @@ impl<'a> Reader<'a> {
         }
         self.rest = rest;
         Ok(items)
+    }
+
+    fn paths(&mut self) -> Result<Vec<Value>, SyntaxError> {
+        let Some(inside) = self.rest.strip_prefix('(') else {
+            return self.values(Kind::Path, false);
+        };
+        let (mut paths, mut next) = (Vec::new(), inside);
+        loop {
+            self.rest = next.trim_start();
+            paths.extend(self.values(Kind::Path, true)?);
+            self.rest = self.rest.trim_start();
+            match self.rest.split_at_checked(1) {
+                Some((",", rest)) => next = rest,
+                Some((")", rest)) => break self.rest = rest,
+                _ => {
+                    return Err(self.error(
+                        SyntaxFault::Malformed,
+                        "A comma or a closing parenthesis belongs here",
+                    ));
+                }
+            }
+        }
+        Ok(paths)
     }
 
     fn malformed(&self, error: nom::Err<nom::error::Error<&'a str>>) -> SyntaxError {

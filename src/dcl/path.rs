@@ -39,6 +39,7 @@ pub fn unquoted_path<'a>(
         let ends_here = match character {
             _ if escaped => false,
             ',' => in_list && !bracketed,
+            ')' => in_list && !input[..at].contains('('),
             '/' => at > 0 && starts_qualifiers(&input[at..], syntax) && !is_directory(&input[..at]),
             _ => character.is_whitespace(),
         };

@@ -13,6 +13,8 @@ pub enum Kind {
     Keywords(&'static [&'static str]),
     /// A host path, or a file specification; it keeps its case.
     Path,
+    /// One path, or several in parentheses.
+    Paths,
     /// The rest of the line, as typed.
     Rest,
     /// Like `Text`, for a byte address or a field name.

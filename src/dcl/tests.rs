@@ -10,6 +10,7 @@ const OPEN: Syntax = Syntax {
         Qualifier::required("HOMELBN", Kind::Text),
         Qualifier::required("OUTPUT", Kind::Path).added(),
         Qualifier::required("LBN", Kind::List),
+        Qualifier::required("INPUT", Kind::Paths),
         Qualifier::required("BLOCKS", Kind::Keywords(&["START", "END", "SIZE"])),
     ]],
     exclusive: &[&["HOMELBN", "OFFSET"]],
@@ -34,7 +35,10 @@ fn qualifiers_stand_anywhere_with_or_without_spaces() {
     for line in ["OPEN/WRITE/HOME=2 x", "open / write x /homelbn = 2", "OPEN x/W/H:2"] {
         let command = parsed(line).unwrap();
         assert!(command.has("WRITE"), "{line}");
-        assert_eq!((command.number("HOMELBN"), paths(line)), (Ok(Some(2)), vec!["x".to_owned()]));
+        assert_eq!(
+            (command.value("HOMELBN").unwrap().number(), paths(line)),
+            (Ok(2), vec!["x".to_owned()])
+        );
     }
 }
 
@@ -61,6 +65,11 @@ fn lists_nest() {
     assert_eq!((start.text.as_str(), start.item().unwrap().number()), ("START", Ok(64)));
     assert_eq!(size.items[1].item().unwrap().number(), Ok(9));
     assert_eq!(command.values("LBN").len(), 2);
+    let command = parsed("OPEN x /INPUT=(/a/B.dat, \"c d\",[1,4]E)/FULL").unwrap();
+    assert_eq!(
+        command.values("INPUT").iter().map(|path| &path.text).collect::<Vec<_>>(),
+        ["/a/B.dat", "c d", "[1,4]E"]
+    );
 }
 
 #[test]

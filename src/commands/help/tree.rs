@@ -13,8 +13,9 @@ const SOURCES: [&str; 9] = [
     include_str!("../../../help/session.hlp"),
     include_str!("../../../help/blocks.hlp"),
     include_str!("../../../help/files.hlp"),
-    include_str!("../../../help/repair.hlp"),
     include_str!("../../../help/edit.hlp"),
+    // This ends with ANALYZE, to which the next adds /AUDIT.
+    include_str!("../../../help/repair.hlp"),
     include_str!("../../../help/logs.hlp"),
     include_str!("../../../help/examples.hlp"),
     include_str!("../../../help/ods2.hlp"),
