@@ -23,7 +23,8 @@ fn on(image: &str, command: &str) -> String {
 }
 
 fn peers(bench: &Bench) -> Result<()> {
-    volumes::random(&bench.path("random"), 2 * GIB)?;
+    volumes::random(&bench.path("random"), 2 * GIB, volumes::PAGE)?;
+    volumes::random(&bench.path("bulk"), 2 * GIB, 1 << 20)?;
     volumes::files(&bench.path("files"), FILES, 1000)?;
     bench.shell(&format!(
         "{} && mke2fs -q -t ext4 -N {} -d tree ext4 1200M && sync",
@@ -47,6 +48,13 @@ fn peers(bench: &Bench) -> Result<()> {
             "SEARCH /LONGWORD, 2 GiB",
             on("random /NOMAP", "SEARCH /LONGWORD=%X4B4C4F56"),
             "rg -a -c -F VOLK random",
+            "",
+            0.6,
+        ),
+        (
+            "SEARCH /STRING, 2 GiB cached in 1 MiB units",
+            on("bulk /NOMAP", "SEARCH /STRING=NEEDLE_IN_A_HAYSTACK"),
+            "rg -a -c -F NEEDLE_IN_A_HAYSTACK bulk",
             "",
             0.6,
         ),
@@ -115,7 +123,7 @@ fn scale(bench: &Bench) -> Result<()> {
         column.push(bench.cost_once(&on("files", "EXTRACT /BINARY *.* out"))?);
         bench.shell("rm -rf out")?;
         if !is_sparse {
-            volumes::random(&bench.path("files"), 2 * GIB * u64::from(times))?;
+            volumes::random(&bench.path("files"), 2 * GIB * u64::from(times), volumes::PAGE)?;
         }
         for command in ["SEARCH /STRING=NEEDLE_IN_A_HAYSTACK", "SEARCH /HEADER=X"] {
             column.push(bench.cost(&on("files /NOMAP", command), "")?);

@@ -11,6 +11,7 @@ use diskblock::ods2::{Layout, NewFile, VolumeBuilder};
 use diskblock::progress::Unwatched;
 use diskblock::vms::Uic;
 
+pub const PAGE: usize = 4096;
 const BYTES_PER_FILE: u64 = 12_000;
 
 /// Xorshift: the same bytes every time, and fast.
@@ -32,9 +33,11 @@ impl Random {
     }
 }
 
-pub fn random(path: &Path, bytes: u64) -> Result<()> {
+/// Random data, written `piece` bytes at a time. Linux caches a file in units of about that size,
+/// and large units are much cheaper to map.
+pub fn random(path: &Path, bytes: u64, piece: usize) -> Result<()> {
     let (mut file, mut random) = (File::create(path)?, Random(1));
-    (0..bytes >> 20).try_for_each(|_| file.write_all(&random.bytes(1 << 20)))?;
+    (0..bytes / piece as u64).try_for_each(|_| file.write_all(&random.bytes(piece)))?;
     Ok(file.sync_all()?)
 }
 
@@ -78,7 +81,7 @@ fn populate(volume: &mut VolumeBuilder, files: u32, per_directory: u32) -> Resul
 
 /// The free space holds random data, so a scan has no hole to skip.
 pub fn files(path: &Path, files: u32, per_directory: u32) -> Result<()> {
-    random(path, u64::from(files) * BYTES_PER_FILE)?;
+    random(path, u64::from(files) * BYTES_PER_FILE, PAGE)?;
     build(path, files, 1, |volume| populate(volume, files, per_directory))
 }
 

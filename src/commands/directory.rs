@@ -23,15 +23,18 @@ struct ListingLine<'a>(&'a Slot, &'a DirectoryPath, &'a FileName);
 impl Display for ListingLine<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(slot, directory, name) = self;
-        match slot.id.rvn {
-            0 => write!(f, "FID: {:<9} LBN: {:<10} {directory}{name}", slot.id.number, slot.lbn.0)?,
-            _ => write!(
-                f,
-                "FID: {:<13} LBN: {:<10} {directory}{name}",
-                slot.id.to_string(),
-                slot.lbn.0
-            )?,
+        let (mut number, mut lbn, whole) = (
+            itoa::Buffer::new(),
+            itoa::Buffer::new(),
+            (slot.id.rvn != 0).then(|| slot.id.to_string()),
+        );
+        let id = whole.as_deref().map_or((number.format(slot.id.number), 10), |whole| (whole, 14));
+        // The formatter pads a character at a time, which would be a quarter of a long listing's time.
+        for (label, (text, width)) in [("FID: ", id), ("LBN: ", (lbn.format(slot.lbn.0), 11))] {
+            let padding = &"              "[..usize::saturating_sub(width, text.len()).max(1)];
+            [label, text, padding].into_iter().try_for_each(|part| f.write_str(part))?;
         }
+        directory.fmt(f).and_then(|()| name.fmt(f))?;
         f.write_str(if slot.generation == Generation::Earlier { "  (earlier volume)" } else { "" })
     }
 }

@@ -14,6 +14,8 @@ use crate::progress::{Cancelled, Position, Progress};
 
 /// 2 MiB: one huge page of the host's cache.
 const CHUNK_BLOCKS: u64 = 4096;
+/// Fewer blocks are quicker to read than to map.
+const SHORTEST_VIEW: u64 = 256;
 /// Memory bandwidth runs out before more threads could help.
 const MOST_THREADS: usize = 4;
 /// How often progress is reported while a slow drive delivers nothing.
@@ -169,7 +171,9 @@ impl<'a> Scan<'a> {
         };
         let count = blocks.end.0 - blocks.start.0;
         let mut unreadable = RangeSet::new();
-        let bytes = self.device.view(blocks.start, count).unwrap_or_else(|| {
+        let mapped =
+            (count >= SHORTEST_VIEW).then(|| self.device.view(blocks.start, count)).flatten();
+        let bytes = mapped.unwrap_or_else(|| {
             let mut buffer = vec![0; count as usize * BLOCK_SIZE];
             unreadable = read_until(stop, self.device, blocks.start, &mut buffer);
             Box::new(buffer)

@@ -15,6 +15,7 @@ pub struct Found {
     pub number: u32,
     pub sequence: u16,
     pub generation: Generation,
+    pub is_directory: bool,
     pub lbn: Lbn,
 }
 

@@ -32,15 +32,30 @@ impl LostEntry {
 /// Reads every directory that has a valid header.
 pub fn lost_entries(set: &VolumeSet, progress: &dyn Progress) -> Result<Vec<LostEntry>, Cancelled> {
     let (mut present, mut directories) = (Vec::new(), Vec::new());
-    set.for_each_slot(progress, |slot| {
-        if slot.state.is_header() {
-            present.push(slot.id);
+    for volume in set.members() {
+        if let Some(found) = volume.found() {
+            // A sweep has seen every header already.
+            present.extend(found.all().iter().map(|found| FileId {
+                number: found.number,
+                sequence: found.sequence,
+                rvn: volume.rvn(),
+            }));
+            directories.extend(
+                found
+                    .all()
+                    .iter()
+                    .filter(|found| found.is_directory)
+                    .filter_map(|found| found.read(volume).ok()),
+            );
+            continue;
         }
-        if slot.state == HeaderState::Valid && slot.is_primary() && slot.header.is_directory() {
-            directories.push(slot.clone());
-        }
-        Ok::<(), Cancelled>(())
-    })?;
+        volume.for_each_slot(progress, |slot| {
+            present.extend(slot.state.is_header().then_some(slot.id));
+            directories.extend(slot.header.is_directory().then(|| slot.clone()));
+            Ok::<(), Cancelled>(())
+        })?;
+    }
+    directories.retain(|slot| slot.state == HeaderState::Valid && slot.is_primary());
     present.sort_unstable();
     // A block that two generations claim holds the entries of the later one.
     directories.sort_by_key(|slot| slot.generation);

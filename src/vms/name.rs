@@ -15,7 +15,7 @@ impl FileName {
 
     /// Joins `NAME.TYPE` and a version.
     pub fn with_version(base: &str, version: u16) -> Self {
-        Self(format!("{base};{version}"))
+        Self([base, ";", itoa::Buffer::new().format(version)].concat())
     }
 
     /// The whole name without escapes.

@@ -126,7 +126,7 @@ fn attributes_and_contents_together_decide_the_conversion() {
     ];
     let sandbox = Sandbox::with_disk(
         &Disk::build(200, &Layout::default(), |volume| {
-            cases.iter().for_each(|(file, _)| drop(volume.file(volume.root(), file).unwrap()))
+            cases.iter().for_each(|(file, _)| _ = volume.file(volume.root(), file).unwrap())
         })
         .0,
     );
@@ -251,7 +251,7 @@ fn type_names_each_of_several_files_and_fails_on_none() {
 fn a_file_of_4_gib_is_extracted_in_64_mib() {
     const BLOCKS: u32 = 1 << 23;
     let mut disk = Disk::build(100, &Layout::default(), |volume| {
-        drop(volume.file(volume.root(), &NewFile::binary("BIG.DAT;1", "start")).unwrap())
+        _ = volume.file(volume.root(), &NewFile::binary("BIG.DAT;1", "start")).unwrap()
     });
     let first = disk.data(10) as u32;
     disk.patch(

@@ -35,7 +35,7 @@ fn survives(disk: &Disk, label: &str) {
     assert!(
         matches!(status, Some(0 | 1 | 3)) && !errors.contains("panicked"),
         "{label}: {status:?}\n{}",
-        &errors[errors.floor_char_boundary(errors.len().saturating_sub(900))..]
+        errors.lines().rev().take(12).collect::<Vec<_>>().join("\n")
     );
     let mut names: Vec<_> =
         sandbox.path("").read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
@@ -81,11 +81,9 @@ fn mutated_volumes_do_no_harm() {
 fn crowded(change: impl Fn(&mut Disk, u32)) -> Disk {
     let mut disk = Disk::build(2048, &Layout { headers: 1500, ..Layout::default() }, |volume| {
         (10..1500).for_each(|number| {
-            drop(
-                volume
-                    .file(volume.root(), &NewFile::binary(&format!("F{number}.DIR;1"), ""))
-                    .unwrap(),
-            )
+            _ = volume
+                .file(volume.root(), &NewFile::binary(&format!("F{number}.DIR;1"), ""))
+                .unwrap()
         });
     });
     (10..1500).for_each(|number| change(&mut disk, number));

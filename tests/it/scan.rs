@@ -120,11 +120,9 @@ fn stale_copies_of_headers_lose_to_the_real_ones() {
 fn initialised_again(new_layout: Layout) -> Disk {
     let old = Disk::build(1200, &Layout { headers: 80, ..Layout::default() }, |volume| {
         (0..10).for_each(|index| {
-            drop(
-                volume
-                    .file(volume.root(), &NewFile::binary(&format!("EARLY{index}.DAT;1"), ""))
-                    .unwrap(),
-            )
+            _ = volume
+                .file(volume.root(), &NewFile::binary(&format!("EARLY{index}.DAT;1"), ""))
+                .unwrap()
         });
         let outer = volume.directory(volume.root(), "OLD", Uic(1)).unwrap();
         let inner = volume.directory(outer, "SUB", Uic(1)).unwrap();

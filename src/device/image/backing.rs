@@ -8,7 +8,7 @@ use parking_lot::RwLock;
 
 use super::OpenError;
 use crate::device::{BLOCK_SIZE, Block, View};
-use crate::host::mapping;
+use crate::host::mapping::Mapper;
 use crate::host::storage::{self, Identity, Kind, Writer};
 
 #[derive(Debug)]
@@ -19,6 +19,7 @@ pub(super) struct Backing {
     pub length: u64,
     kind: Kind,
     reader: File,
+    mapper: Mapper,
     /// A second descriptor, so that giving up the right to write cannot fail.
     writer: RwLock<Option<Writer>>,
 }
@@ -35,12 +36,26 @@ impl Backing {
         let mut reader = storage::open_for_reading(path, kind).map_err(failed)?;
         let kind = storage_kind(&reader.metadata().map_err(failed)?)?;
         let length = reader.seek(SeekFrom::End(0)).map_err(failed)?;
-        Ok(Self { path: path.into(), length, kind, reader, writer: RwLock::default() })
+        Ok(Self {
+            path: path.into(),
+            length,
+            kind,
+            reader,
+            mapper: Mapper::default(),
+            writer: RwLock::default(),
+        })
     }
 
     /// A temporary file that stands in for the compressed one at `path`.
     pub fn unpacked(path: &Path, reader: File, length: u64) -> Self {
-        Self { path: path.into(), length, kind: Kind::Regular, reader, writer: RwLock::default() }
+        Self {
+            path: path.into(),
+            length,
+            kind: Kind::Regular,
+            reader,
+            mapper: Mapper::default(),
+            writer: RwLock::default(),
+        }
     }
 
     pub fn is_device(&self) -> bool {
@@ -84,7 +99,7 @@ impl Backing {
         if self.is_device() {
             return None;
         }
-        Some(Box::new(mapping::map_readable(&self.reader, at, length)?))
+        Some(Box::new(self.mapper.map(&self.reader, at, length)?))
     }
 
     pub fn is_writable(&self) -> bool {

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::convert::{Conversion, KeptExact, Written};
@@ -174,7 +175,7 @@ impl Manifest {
     }
 
     pub fn record(&mut self, reports: &[Report]) -> Result<(), ExtractError> {
-        let lines: String = reports.iter().map(json_line).collect();
+        let lines: String = reports.par_iter().map(json_line).collect();
         self.file.write_all(lines.as_bytes()).map_err(unwritable(&self.path))
     }
 }

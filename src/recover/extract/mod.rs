@@ -22,7 +22,10 @@ use crate::progress::{Cancelled, Position, Progress, Unwatched};
 
 /// Files up to this size are written several at once; larger ones singly, with their own progress.
 const SMALL_FILE_BLOCKS: u64 = 2048;
-const FILES_PER_BATCH: usize = 512;
+/// A batch is long enough for each thread to be in a folder of its own, and short enough for Ctrl-C.
+const BATCH_BLOCKS: u64 = 1 << 18;
+/// What creating a file costs, in blocks written.
+const BLOCKS_PER_CREATION: u64 = 24;
 /// Deleted files may overlap many times over, but not without end: a disk whose files add up to
 /// more than this many times its size, plus the allowance, has maps that lie.
 const MOST_TIMES_THE_DISK: u64 = 8;
@@ -88,13 +91,14 @@ impl Extraction<'_> {
             disk_bytes.saturating_mul(MOST_TIMES_THE_DISK).saturating_add(ALLOWANCE_BYTES),
         );
         let mut done = 0;
-        for batch in files.chunks(FILES_PER_BATCH) {
+        // Several threads would make a real drive seek.
+        let is_parallel = !self.set.members().iter().any(|volume| volume.device().is_physical());
+        for batch in batches(&files) {
             let small = |file: &Planned| {
-                (file.blocks <= SMALL_FILE_BLOCKS).then(|| self.write(file, &budget, &Unwatched))
+                (is_parallel && file.blocks <= SMALL_FILE_BLOCKS)
+                    .then(|| self.write(file, &budget, &Unwatched))
             };
-            // Each thread takes a long run, and so tends to work in a folder of its own.
-            let mut results: Vec<_> =
-                batch.par_iter().with_min_len(FILES_PER_BATCH / 8).map(small).collect();
+            let mut results: Vec<_> = batch.par_iter().map(small).collect();
             let mut stopped = None;
             for (file, result) in
                 batch.iter().zip(&mut results).filter(|(_, result)| result.is_none())
@@ -172,6 +176,18 @@ impl Extraction<'_> {
             }
         }
     }
+}
+
+fn batches(mut files: &[Planned]) -> impl Iterator<Item = &[Planned]> {
+    std::iter::from_fn(move || {
+        let mut blocks = 0;
+        let count = files.iter().take_while(|file| {
+            let has_room = blocks < BATCH_BLOCKS;
+            blocks += file.blocks + BLOCKS_PER_CREATION;
+            has_room
+        });
+        files.split_off(..count.count()).filter(|batch| !batch.is_empty())
+    })
 }
 
 fn is_full(error: &io::Error) -> bool {

@@ -19,6 +19,7 @@ pub struct Candidate {
     pub state: HeaderState,
     pub generation: Generation,
     pub is_primary: bool,
+    pub is_directory: bool,
     /// Whether it lies in its own slot of the present index file.
     pub is_placed: bool,
     /// Whether the block before or after it holds the previous or next file number.
@@ -41,6 +42,7 @@ impl Candidate {
             state: slot.state,
             generation: Generation::Current,
             is_primary: slot.is_primary(),
+            is_directory: header.is_directory(),
             is_placed: false,
             has_neighbour: false,
         }
@@ -51,6 +53,7 @@ impl Candidate {
             number: self.number,
             sequence: self.sequence,
             generation: self.generation,
+            is_directory: self.is_directory,
             lbn: self.lbn,
         }
     }

@@ -204,7 +204,8 @@ fn nothing_is_given_up_for_being_unreadable() {
 
 #[test]
 fn faults_that_have_no_safe_repair_are_only_reported() {
-    let planted: [(&str, fn(&mut Disk)); 7] = [
+    type Plant = fn(&mut Disk);
+    let planted: [(&str, Plant); 7] = [
         ("FINDHOME", |disk| disk.0[512..6 * 512].fill(0)),
         ("FINDIHD", |disk| [6, 9].into_iter().for_each(|lbn| disk.block(lbn).fill(0))),
         ("MAXVOLS", |disk| {
@@ -235,9 +236,9 @@ fn faults_that_have_no_safe_repair_are_only_reported() {
 
 #[test]
 fn the_quota_file_grows_for_new_owners_or_says_that_it_cannot() {
-    let build = |blocks| {
+    let build = |is_full: bool| {
         let quotas = quota_file(&[(0, 0)]);
-        Disk::build(blocks, &Layout { headers: 40, ..Layout::default() }, |volume| {
+        Disk::build(200, &Layout { headers: 40, ..Layout::default() }, |volume| {
             volume.file(volume.root(), &quotas).unwrap();
             for owner in 1..=18 {
                 volume
@@ -250,14 +251,20 @@ fn the_quota_file_grows_for_new_owners_or_says_that_it_cannot() {
                     )
                     .unwrap();
             }
+            let mut fits = |blocks| {
+                volume
+                    .file(volume.root(), &NewFile::binary("FILL.;1", vec![0; blocks * 512]))
+                    .is_ok()
+            };
+            assert!(!is_full || (1..200).rev().any(&mut fits));
         })
     };
-    let mended = Disk(repaired(&build(200)).read("disk"));
+    let mended = Disk(repaired(&build(false)).read("disk"));
     assert_eq!(
         mended.0[mended.data(10) * 512 + 32..][..20],
         [1, 1, 1, 5000, 100].map(u32::to_le_bytes).concat()
     );
-    Sandbox::with_disk(&build(48).0)
+    Sandbox::with_disk(&build(true).0)
         .run("SELECT disk /WRITE\nANALYZE/DISK/REPAIR")
         .status(3)
         .says("ADDQUOTA");
