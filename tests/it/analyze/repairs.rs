@@ -251,7 +251,7 @@ fn the_quota_file_grows_for_new_owners_or_says_that_it_cannot() {
                     )
                     .unwrap();
             }
-            let mut fits = |blocks| {
+            let mut fits = |blocks: usize| {
                 volume
                     .file(volume.root(), &NewFile::binary("FILL.;1", vec![0; blocks * 512]))
                     .is_ok()
