@@ -1,31 +1,32 @@
 //! Read-only memory maps, for scans. This is the only unsafe code in the project.
 #![allow(unsafe_code)]
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
 use memmap2::Mmap;
 use parking_lot::Mutex;
 
-/// Making a map stalls every thread of the process, so neighbouring chunks share one of this size.
-const WINDOW: u64 = 128 << 20;
+/// Making a map stalls every thread, so neighbouring chunks share one. Removing a much larger one
+/// takes so long that the other threads run out of work.
+const WINDOW: u64 = 16 << 20;
 
 /// Lends out parts of one regular file.
 #[derive(Debug, Default)]
 pub struct Mapper {
-    /// The last window and its place in the file. It is unmapped once no part of it is on loan.
-    window: Mutex<(u64, Weak<Mmap>)>,
+    /// The last window. It is unmapped once no part of it is on loan.
+    window: Mutex<Weak<Window>>,
 }
 
 pub struct Mapped {
-    window: Arc<Mmap>,
+    window: Arc<Window>,
     bytes: Range<usize>,
 }
 
 impl AsRef<[u8]> for Mapped {
     fn as_ref(&self) -> &[u8] {
-        &self.window[self.bytes.clone()]
+        &self.window.map[self.bytes.clone()]
     }
 }
 
@@ -40,44 +41,68 @@ impl Mapper {
         }
         let mut last = self.window.lock();
         let shared =
-            last.1.upgrade().filter(|window| last.0 <= at && end <= last.0 + window.len() as u64);
-        let window = shared.or_else(|| {
-            let start = at / WINDOW * WINDOW;
-            let size =
-                (end.next_multiple_of(WINDOW).min(metadata.len()) - start).try_into().ok()?;
-            // SAFETY: a map is unsound if the file changes under it, which no program can rule out.
-            // Ours is read-only, holds plain bytes that are never trusted, and lasts only for a
-            // scan, during which this program does not write to the file.
-            let window = Arc::new(
-                unsafe { memmap2::MmapOptions::new().offset(start).len(size).map(file) }.ok()?,
-            );
-            *last = (start, Arc::downgrade(&window));
-            Some(window)
-        })?;
-        let bytes = (at - last.0) as usize..(end - last.0) as usize;
+            last.upgrade().filter(|window| window.span.start <= at && end <= window.span.end);
+        let window = shared.or_else(|| Window::around(at..end, file, &metadata).map(Arc::new))?;
+        *last = Arc::downgrade(&window);
         drop(last);
-        bring_in(&window, bytes.clone(), &metadata).then_some(Mapped { window, bytes })
+        let bytes = (at - window.span.start) as usize..(end - window.span.start) as usize;
+        // Bringing pages in is slower than faulting, so cached ones are spared it.
+        (window.is_cached || bring_in(&window.map, bytes.clone()))
+            .then_some(Mapped { window, bytes })
+    }
+}
+
+#[derive(Debug)]
+struct Window {
+    map: Mmap,
+    /// Its place in the file.
+    span: Range<u64>,
+    is_cached: bool,
+}
+
+impl Window {
+    fn around(wanted: Range<u64>, file: &File, metadata: &Metadata) -> Option<Self> {
+        let span =
+            wanted.start / WINDOW * WINDOW..wanted.end.next_multiple_of(WINDOW).min(metadata.len());
+        let size = (span.end - span.start).try_into().ok()?;
+        // SAFETY: a map is unsound if the file changes under it, which no program can rule out.
+        // Ours is read-only, holds plain bytes that are never trusted, and lasts only for a
+        // scan, during which this program does not write to the file.
+        let map =
+            unsafe { memmap2::MmapOptions::new().offset(span.start).len(size).map(file) }.ok()?;
+        let is_cached = is_cached(&map, metadata);
+        if is_cached {
+            // This spares the host from tracking the use of each page, but slows reading from disk.
+            let _ = map.advise(memmap2::Advice::Sequential);
+        }
+        Some(Self { map, span, is_cached })
     }
 }
 
 #[cfg(target_os = "linux")]
-fn bring_in(window: &Mmap, bytes: Range<usize>, metadata: &std::fs::Metadata) -> bool {
+fn is_cached(map: &Mmap, metadata: &Metadata) -> bool {
     use std::os::unix::fs::MetadataExt;
 
-    let page = rustix::param::page_size();
-    let pages = &window[bytes.start / page * page..bytes.end];
-    let mut states = vec![0u8; pages.len().div_ceil(page)];
+    let mut states = vec![0u8; map.len().div_ceil(rustix::param::page_size())];
     // Linux tells the truth about its cache only to a file's owner.
-    let is_cached = metadata.uid() == rustix::process::geteuid().as_raw()
-        // SAFETY: `pages` is mapped and starts on a page boundary, and `states` has a byte for each of its pages.
-        && unsafe { libc::mincore(pages.as_ptr().cast_mut().cast(), pages.len(), states.as_mut_ptr()) } == 0
-        && states.iter().all(|state| state & 1 == 1);
-    // This reports a bad sector as an error. It costs as much as the search itself, so cached pages are spared it.
-    is_cached
-        || window.advise_range(memmap2::Advice::PopulateRead, bytes.start, bytes.len()).is_ok()
+    metadata.uid() == rustix::process::geteuid().as_raw()
+        // SAFETY: the map starts on a page boundary, and `states` has a byte for each of its pages.
+        && unsafe { libc::mincore(map.as_ptr().cast_mut().cast(), map.len(), states.as_mut_ptr()) } == 0
+        && states.iter().all(|state| state & 1 == 1)
+}
+
+/// Reads the pages, and reports a bad sector as a value.
+#[cfg(target_os = "linux")]
+fn bring_in(map: &Mmap, bytes: Range<usize>) -> bool {
+    map.advise_range(memmap2::Advice::PopulateRead, bytes.start, bytes.len()).is_ok()
 }
 
 #[cfg(not(target_os = "linux"))]
-fn bring_in(_: &Mmap, _: Range<usize>, _: &std::fs::Metadata) -> bool {
+fn is_cached(_: &Mmap, _: &Metadata) -> bool {
+    false
+}
+
+#[cfg(not(target_os = "linux"))]
+fn bring_in(_: &Mmap, _: Range<usize>) -> bool {
     false
 }
