@@ -7,7 +7,7 @@ use super::findings::{self, Finding};
 use super::headers::extent_fitness;
 use crate::device::BlockDevice;
 use crate::ods2::fields::fh2;
-use crate::ods2::{Error, FileId, HeaderState, LinkFault, Slot};
+use crate::ods2::{Error, FileId, HeaderState, LinkFault, Slot, Volume};
 
 /// Valid extension headers by the primary that they link back to and their segment number.
 pub type Orphans = FxHashMap<(FileId, u16), FileId>;
@@ -101,9 +101,8 @@ impl Analysis<'_, '_> {
         segment: u16,
         seen: &FxHashSet<FileId>,
     ) -> Result<Link, Error> {
-        let allows = |volume: &crate::ods2::Volume| {
-            volume.home().is_some_and(|home| link.number <= home.maximum_files())
-        };
+        let allows =
+            |volume: &Volume| volume.home().is_some_and(|home| link.number <= home.maximum_files());
         if !self.set.member(link.rvn).is_ok_and(allows) {
             return Ok(Link::Broken(findings::bad_forward_link().of(file)));
         }

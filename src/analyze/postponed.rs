@@ -9,8 +9,9 @@ use super::bitmaps::without;
 use super::directories::Rewrite;
 use super::{Analysis, findings, quotas};
 use crate::device::Lbn;
+use crate::ods2::edit::{Editor, is_lost_files_directory};
 use crate::ods2::quota::QuotaFile;
-use crate::ods2::{Census, DirectoryEntry, Error, FileId, HeaderState, StorageBitmap};
+use crate::ods2::{Census, DirectoryEntry, Error, Extent, FileId, HeaderState, StorageBitmap};
 use crate::progress::Position;
 
 impl Rewrite {
@@ -82,15 +83,12 @@ impl Analysis<'_, '_> {
         // A lost [SYSLOST] goes back where it was, and takes the others.
         let is_syslost = |id: &FileId| {
             self.census.get(*id).is_some_and(|file| file.is_directory)
-                && self
-                    .set
-                    .slot(*id)
-                    .is_ok_and(|slot| crate::ods2::edit::is_lost_files_directory(&slot))
+                && self.set.slot(*id).is_ok_and(|slot| is_lost_files_directory(&slot))
         };
         let (old_home, mut lost): (Vec<_>, Vec<_>) = lost.into_iter().partition(is_syslost);
         lost.extend(old_home.iter().skip(1));
         let mut home = None;
-        let create = |editor: &mut crate::ods2::edit::Editor| {
+        let create = |editor: &mut Editor| {
             if let Some(old) = old_home.first() {
                 editor.enter(FileId::MASTER_DIRECTORY.on(editor.set().root().rvn()), &[*old])?;
             }
@@ -116,9 +114,8 @@ impl Analysis<'_, '_> {
                 (StorageBitmap::of(volume)?, volume.home().ok_or(Error::NoHomeBlock)?.cluster());
             let released =
                 self.queue.released.get(&volume.rvn()).into_iter().flat_map(RangeSet::iter);
-            let released: RangeSet<Lbn> = released
-                .map(|run| crate::ods2::Extent::from(run.clone()).clusters(cluster))
-                .collect();
+            let released: RangeSet<Lbn> =
+                released.map(|run| Extent::from(run.clone()).clusters(cluster)).collect();
             // A damaged header that was left unrepaired keeps its blocks only if it was judged worth keeping.
             let is_kept = |number: u32| {
                 earlier.slots.get(number as usize).is_some_and(|slot| slot.is_valid())

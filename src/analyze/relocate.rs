@@ -8,7 +8,7 @@ use rangemap::RangeSet;
 use super::{Analysis, findings};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::ods2::edit::Editor;
-use crate::ods2::{Chain, Characteristics, Error, Extent, FileBlocks, FileId, Slot};
+use crate::ods2::{Chain, Characteristics, Error, Extent, FileBlocks, FileId, LinkFault, Slot};
 use crate::progress::Position;
 
 const BLOCKS_PER_COPY: u64 = 2048;
@@ -40,7 +40,7 @@ fn move_whole(editor: &mut Editor, headers: Vec<Slot>, whole: &Chain) -> Result<
     let mut maps: Vec<_> = headers.into_iter().map(|slot| (slot, Vec::new())).collect();
     let (primary, extents) = &mut maps[0];
     if primary.id.number <= FileId::BAD_BLOCKS.number
-        || !whole.faults.iter().all(crate::ods2::LinkFault::was_followed)
+        || !whole.faults.iter().all(LinkFault::was_followed)
     {
         return Err(Error::Immovable(
             "it is part of the volume's structure, or some of its headers are out of reach",

@@ -10,6 +10,7 @@ use super::{Answer, CONFIRM, Failure, JSON, OUTPUT, Outcome, Output, Session, Ve
 use crate::analyze::usage::{self, FileUsage};
 use crate::analyze::{self, Auditor, Decision, Finding, Options, Statistics};
 use crate::dcl::{Command, Form, Kind, Parameter, Qualifier, Syntax};
+use crate::host;
 use crate::ods2::{HeaderState, Mapping};
 use crate::progress::Cancelled;
 use crate::rms::write_variable_record;
@@ -167,7 +168,7 @@ fn check_named_disk(session: &Session, command: &Command) -> Outcome {
     let Some(named) = command.parameter(0) else { return Ok(()) };
     let path = session.host.disk_path(named)?;
     let is_selected = session.selected()?.members.iter().any(|member| {
-        member.image.sources().first().is_some_and(|own| crate::host::is_same_file(own, &path))
+        member.image.sources().first().is_some_and(|own| host::is_same_file(own, &path))
     });
     if is_selected {
         Ok(())

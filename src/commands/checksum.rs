@@ -1,7 +1,7 @@
 use super::{Message, Outcome, Output, Session, Verb, messages};
 use crate::dcl::{Command, Qualifier, Syntax};
 use crate::device::Block;
-use crate::ods2::fields::Structure;
+use crate::ods2::fields::{Field, Structure};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -13,7 +13,7 @@ pub const VERBS: &[Verb] = &[Verb {
 
 /// Stores each checksum of `structure`, and returns a message for each.
 pub fn store_checksums(structure: Structure, block: &mut Block) -> Vec<Message> {
-    let store = |field: &crate::ods2::fields::Field| {
+    let store = |field: &Field| {
         let old = field.get(block);
         field.store_checksum(block);
         messages::checksum_changed(old, field.get(block))

@@ -5,6 +5,7 @@ use super::operands::{FID, target};
 use super::{CONFIRM, Failure, OUTPUT, Outcome, Output, Session, Verb, messages};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::device::{BLOCK_SIZE, BlockDevice};
+use crate::host;
 use crate::ods2::{Damage, FileId, Slot, Span, VolumeSet};
 use crate::recover::extract::set_modified;
 use crate::recover::{self, CopyError, Doubts, copy_bytes, file_definition};
@@ -30,7 +31,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
     let (set, named) = (selection.set()?, target(selection, command, command.parameter(0))?);
     let path = session.host.path_or(command.value("OUTPUT"), "COPY_FILE.DAT")?;
-    let definition = Some(suffixed(&path, ".FDL")).filter(|_| !crate::host::is_stream(&path));
+    let definition = Some(suffixed(&path, ".FDL")).filter(|_| !host::is_stream(&path));
     [&path].into_iter().chain(&definition).try_for_each(|path| session.check_unprotected(path))?;
     let slot = match named {
         Some((place, _)) => selection.slot_of(Some(place), &selection.read(place)?),
@@ -95,7 +96,7 @@ fn copy(
             CopyError::Output(cause) => messages::cannot_write(path, cause).into(),
         })
     })?;
-    if !crate::host::is_stream(path) {
+    if !host::is_stream(path) {
         set_modified(&file, slot);
     }
     if matches!(

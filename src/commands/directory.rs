@@ -4,8 +4,8 @@ use super::dump::header_lines;
 use super::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
 use super::{Failure, JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
-use crate::ods2::{FileId, Generation, HeaderState, Slot};
-use crate::recover::{Doubts, States, describe, lost_entries};
+use crate::ods2::{Extent, FileId, Generation, HeaderState, Slot, Vbn};
+use crate::recover::{Description, Doubts, States, describe, lost_entries};
 use crate::vms::{DirectoryPath, FileName};
 
 pub const VERBS: &[Verb] = &[Verb {
@@ -51,7 +51,7 @@ pub fn listing_line<'a>(
 #[derive(serde::Serialize)]
 struct Row {
     #[serde(flatten)]
-    file: crate::recover::Description,
+    file: Description,
     #[serde(skip_serializing_if = "Option::is_none")]
     extents: Option<Vec<serde_json::Value>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -75,7 +75,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         let damage = if slot.generation == Generation::Earlier && !slot.header.is_directory() { doubts.about(slot, out)? } else { Vec::new() };
         let chain = is_full.then(|| if slot.is_primary() { set.own_chain(slot) } else { set.chain(slot) });
         if out.is_json() {
-            let extent = |(vbn, rvn, extent): (crate::ods2::Vbn, u8, crate::ods2::Extent)| serde_json::json!({ "vbn": vbn.0, "rvn": rvn, "lbn": extent.lbn.0, "count": extent.count });
+            let extent = |(vbn, rvn, extent): (Vbn, u8, Extent)| serde_json::json!({ "vbn": vbn.0, "rvn": rvn, "lbn": extent.lbn.0, "count": extent.count });
             let extents = chain.map(|chain| set.blocks_of(&chain).extents().map(extent).collect());
             return out.json(&Row { file: describe(slot, file.path()), extents, damage: damage.iter().map(ToString::to_string).collect() });
         }

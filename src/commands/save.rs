@@ -4,6 +4,7 @@ use super::operands::{BLOCKS, block_range};
 use super::{Failure, Outcome, Output, Session, Verb, messages};
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::device::{BLOCK_SIZE, Piece, Scan};
+use crate::host;
 use crate::vms::text::counted;
 
 pub const DEFAULT_FILE: &str = "DISKBLOCK.DMP";
@@ -42,7 +43,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         )?;
         file.write_zeros((blocks.end.0 - written.0) * BLOCK_SIZE as u64).map_err(unwritable)
     })?;
-    if !crate::host::is_stream(&path) {
+    if !host::is_stream(&path) {
         // This may be the only sound copy.
         file.sync_data().map_err(unwritable)?;
     }

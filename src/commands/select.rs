@@ -10,7 +10,7 @@ use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, Value};
 use crate::device::Lbn;
 use crate::device::disk::{DraftChoice, JournalChoice};
 use crate::device::image::{Format, OpenOptions};
-use crate::ods2::{Mapping, Volume};
+use crate::ods2::{Damage, Mapping, Volume};
 use crate::recover::Doubts;
 
 pub const VERBS: &[Verb] = &[
@@ -169,7 +169,7 @@ fn select_file_on_volume(
     }
     let (set, (slot, name)) = (selection.underlying_set(), files.swap_remove(0));
     let chain = set.chain(&slot);
-    let links = chain.faults.iter().cloned().map(crate::ods2::Damage::Link);
+    let links = chain.faults.iter().cloned().map(Damage::Link);
     out.damage(
         &name,
         &Doubts::new(set).about(&slot, out)?.into_iter().chain(links).collect::<Vec<_>>(),

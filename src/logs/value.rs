@@ -4,7 +4,7 @@ use super::page::{Page, Precision};
 use super::status;
 use crate::ods2::AccessEntry;
 use crate::rms::RightsList;
-use crate::vms::bytes::{byte, long, word};
+use crate::vms::bytes::{byte, long, quad, word};
 use crate::vms::text::hex;
 use crate::vms::{Protection, Uic, VmsTime};
 
@@ -56,7 +56,7 @@ impl<'a> Value<'a> {
     /// An unsigned integer of any width up to 8 bytes, or else the bytes.
     pub fn integer(bytes: &'a [u8]) -> Self {
         match bytes.len() {
-            1..=8 => Self::Number(crate::vms::bytes::quad(bytes, 0)),
+            1..=8 => Self::Number(quad(bytes, 0)),
             _ => Self::Bytes(bytes),
         }
     }

@@ -60,6 +60,7 @@ pub use volume::Volume;
 
 use crate::device::DeviceError;
 use crate::progress::Cancelled;
+use crate::vms::FileName;
 
 /// Why a structure could not be read or changed.
 #[derive(Debug, thiserror::Error)]
@@ -103,5 +104,5 @@ pub enum Error {
     NoRoom(&'static str),
     /// A name is too long, or has characters that the structure level cannot store.
     #[error("the name {0} cannot be stored")]
-    BadName(crate::vms::FileName),
+    BadName(FileName),
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use crate::device::Lbn;
+use crate::device::{BlockDevice, Lbn};
 use crate::ods2::{
     Characteristics, Claims, Damage, FileBlocks, HeaderState, Paths, Slot, Vbn, VolumeSet,
 };
@@ -40,7 +40,7 @@ pub(super) fn reused_blocks(
                 _ => reused.push((start..=end, owner)),
             }
             if reused.len() >= MOST_REPORTED {
-                let last = Vbn(crate::device::BlockDevice::blocks(file));
+                let last = Vbn(BlockDevice::blocks(file));
                 reused.extend((end < last).then(|| {
                     (Vbn(end.0 + 1)..=last, "further files, at least in part".to_owned())
                 }));

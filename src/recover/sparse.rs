@@ -1,3 +1,4 @@
+use crate::vms::bytes::is_zero;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
@@ -48,10 +49,7 @@ impl SparseFile {
 
 impl Write for SparseFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.can_skip
-            && bytes.len() >= SHORTEST_HOLE
-            && bytes.chunks(512).all(crate::vms::bytes::is_zero)
-        {
+        if self.can_skip && bytes.len() >= SHORTEST_HOLE && bytes.chunks(512).all(is_zero) {
             self.skipped += bytes.len() as u64;
             return Ok(bytes.len());
         }

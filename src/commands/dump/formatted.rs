@@ -4,7 +4,7 @@ use crate::device::Block;
 use crate::ods2::fields::{Field, Flag, Kind, Structure, fh2, fi5};
 use crate::ods2::{Header, Level, Pointer, parse_directory_block};
 use crate::rms::RightsList;
-use crate::vms::bytes::long;
+use crate::vms::bytes::{is_zero, long};
 use crate::vms::text::dump_character;
 
 const VALUE_COLUMN: usize = 42;
@@ -145,8 +145,7 @@ pub fn header_lines(header: &Header, rights: Option<&RightsList>) -> Vec<String>
 pub fn structure_lines(structure: Structure, block: &Block) -> Vec<String> {
     let title = structure.title();
     let mut lines = vec![title[..1].to_uppercase() + &title[1..]];
-    let is_set =
-        |field: &&Field| !field.label.is_empty() || !crate::vms::bytes::is_zero(field.bytes(block));
+    let is_set = |field: &&Field| !field.label.is_empty() || !is_zero(field.bytes(block));
     for field in structure.fields_of(block).iter().filter(is_set) {
         let label = if field.label.is_empty() {
             field.name().to_owned()

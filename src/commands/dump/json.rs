@@ -5,7 +5,8 @@ use serde_json::{Map, Value, json};
 use crate::device::Block;
 use crate::ods2::fields::{Field, Kind, Structure};
 use crate::ods2::{
-    BlockKind, Header, HeaderState, HomeBlock, StorageControlBlock, parse_directory_block,
+    BlockKind, DirectoryEntry, Header, HeaderState, HomeBlock, StorageControlBlock,
+    parse_directory_block,
 };
 use crate::vms::text::hex;
 
@@ -52,7 +53,7 @@ pub fn describe(block: &Block, kind: BlockKind, unit: &str, number: Option<u64>)
         BlockKind::Directory => {
             let mut entries = Vec::new();
             row["valid"] = json!(parse_directory_block(block, &mut entries).is_ok());
-            let entry = |entry: &crate::ods2::DirectoryEntry| json!({ "name": entry.name.to_string(), "fid": entry.id.number, "seq": entry.id.sequence, "rvn": entry.id.rvn, "version_limit": entry.version_limit });
+            let entry = |entry: &DirectoryEntry| json!({ "name": entry.name.to_string(), "fid": entry.id.number, "seq": entry.id.sequence, "rvn": entry.id.rvn, "version_limit": entry.version_limit });
             row["entries"] = entries.iter().map(entry).collect();
         }
         BlockKind::Data => {}

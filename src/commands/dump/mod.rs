@@ -11,7 +11,7 @@ use super::operands::{FID, SIZES, sized, target};
 use super::selection::{Place, Scope, Selection};
 use super::{JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
 use crate::dcl::{Command, Kind, Qualifier, Syntax};
-use crate::device::Block;
+use crate::device::{Block, Lbn};
 use crate::ods2::fields::Structure;
 use crate::ods2::{
     BlockKind, FileId, Header, HomeBlock, Slot, StorageControlBlock, parse_directory_block,
@@ -106,7 +106,7 @@ impl Subject<'_> {
         let on_disk = self.selection.filter(|selection| !selection.is_file());
         let warning = match kind {
             BlockKind::Structure(Structure::Header) => {
-                let loose = || Slot::new(0, 0, crate::device::Lbn(0), Header(self.block));
+                let loose = || Slot::new(0, 0, Lbn(0), Header(self.block));
                 let slot = self
                     .selection
                     .map_or_else(loose, |selection| selection.slot_of(self.place, &self.block));

@@ -7,6 +7,7 @@ use crate::commands::selection::Place;
 use crate::commands::{Failure, Message, Session, messages};
 use crate::ods2::fields::Structure;
 use crate::ods2::{BlockKind, FileId};
+use crate::vms::ValueError;
 
 /// Why an action was not carried out.
 pub(super) struct Refusal(pub String);
@@ -32,8 +33,8 @@ impl From<Failure> for Refusal {
     }
 }
 
-impl From<crate::vms::ValueError> for Refusal {
-    fn from(error: crate::vms::ValueError) -> Self {
+impl From<ValueError> for Refusal {
+    fn from(error: ValueError) -> Self {
         Self(error.to_string())
     }
 }

@@ -6,7 +6,7 @@ use rangemap::RangeSet;
 use rustc_hash::FxHashMap;
 
 use super::FID;
-use crate::commands::selection::Selection;
+use crate::commands::selection::{Selection, total_blocks};
 use crate::commands::{Failure, Output, messages};
 use crate::dcl::{Command, Kind, Qualifier, SyntaxError, Value};
 use crate::device::Lbn;
@@ -91,8 +91,7 @@ pub fn selector(
 ) -> Result<Selector, Failure> {
     command.needs("COUNT", &["LBN"])?;
     let (set, lbns) = (selection.set()?, ranges(command)?);
-    let is_one_block =
-        command.values("LBN").len() == 1 && crate::commands::selection::total_blocks(&lbns) == 1;
+    let is_one_block = command.values("LBN").len() == 1 && total_blocks(&lbns) == 1;
     let mut blocks = Vec::new();
     if command.has("LBN") {
         blocks.push(FxHashMap::from_iter([(selection.volume()?.rvn(), lbns)]));

@@ -15,7 +15,7 @@ use super::{Failure, Message, Outcome, Output, messages};
 use crate::device::disk::{Disk, DraftChoice};
 use crate::device::image::Image;
 use crate::device::{Block, BlockDevice, Lbn};
-use crate::ods2::{FileBlocks, FileId, Slot, Volume, VolumeSet};
+use crate::ods2::{FileBlocks, FileId, Header, Slot, Volume, VolumeSet};
 use crate::progress::Progress;
 use crate::recover;
 use crate::rms::RightsList;
@@ -166,7 +166,7 @@ impl Selection {
         let volume = &self.set.members()[place.map_or(self.current, |place| place.member)];
         volume.slot_holding(
             place.filter(|_| !self.is_file()).map(|place| place.block),
-            crate::ods2::Header(*block),
+            Header(*block),
         )
     }
 

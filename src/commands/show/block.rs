@@ -5,7 +5,8 @@ use serde_json::json;
 use crate::commands::{Outcome, Output, Session, messages};
 use crate::dcl::Command;
 use crate::ods2::{
-    BlockKind, Claims, FileId, Generation, HeaderState, Paths, Slot, StorageBitmap, Vbn, Volume,
+    BlockKind, Claims, FileId, Generation, Header, HeaderState, Paths, Slot, StorageBitmap, Vbn,
+    Volume,
 };
 use crate::recover::owners_of;
 
@@ -46,8 +47,7 @@ pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcom
     let is_free = StorageBitmap::of(volume).ok().and_then(|bitmap| bitmap.is_free(lbn).ok());
     let is_slot = volume.index().is_some_and(|index| index.number_at(lbn).is_some())
         || volume.found().is_some_and(|found| found.at(lbn).is_some());
-    let slot = is_slot
-        .then(|| volume.slot_holding(Some(lbn), crate::ods2::Header(block.unwrap_or([0; 512]))));
+    let slot = is_slot.then(|| volume.slot_holding(Some(lbn), Header(block.unwrap_or([0; 512]))));
     let slot = slot.map(|slot| (slot.state.is_header().then(|| paths.full_name(&slot)), slot));
     let claims = Claims::gather(volume, out, |slot| {
         slot.header.extents().any(|extent| extent.blocks().contains(&lbn))

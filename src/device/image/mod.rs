@@ -22,6 +22,7 @@ use parking_lot::RwLock;
 use rangemap::RangeSet;
 
 use super::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, View};
+use crate::vms::bytes::long;
 use backing::Backing;
 pub use error::OpenError;
 use layout::Layout;
@@ -198,5 +199,5 @@ fn first_within(set: &RangeSet<u64>, origin: u64, blocks: &Range<Lbn>) -> Option
 
 /// A big-endian longword, as the containers' footers have them.
 fn be_long(bytes: &[u8], at: usize) -> u32 {
-    crate::vms::bytes::long(bytes, at).swap_bytes()
+    long(bytes, at).swap_bytes()
 }

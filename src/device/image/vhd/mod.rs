@@ -11,7 +11,7 @@ pub(super) use sparse::SparseVhd;
 use super::backing::Backing;
 use super::layout::{Layout, Linear};
 use super::{OpenError, be_long};
-use crate::vms::bytes::slice;
+use crate::vms::bytes::{quad, slice};
 
 type Uuid = [u8; 16];
 
@@ -53,7 +53,7 @@ fn has_valid_checksum(bytes: &[u8], at: usize) -> bool {
 }
 
 fn be_quad(bytes: &[u8], at: usize) -> u64 {
-    crate::vms::bytes::quad(bytes, at).swap_bytes()
+    quad(bytes, at).swap_bytes()
 }
 
 fn uuid(bytes: &[u8], at: usize) -> Uuid {
