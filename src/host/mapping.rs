@@ -42,13 +42,19 @@ impl Mapper {
         let mut last = self.window.lock();
         let shared =
             last.upgrade().filter(|window| window.span.start <= at && end <= window.span.end);
-        let window = shared.or_else(|| Window::around(at..end, file, &metadata).map(Arc::new))?;
+        let is_new = shared.is_none();
+        let window =
+            shared.or_else(|| Window::around(at..end, file, metadata.len()).map(Arc::new))?;
         *last = Arc::downgrade(&window);
         drop(last);
         let bytes = (at - window.span.start) as usize..(end - window.span.start) as usize;
+        let is_cached = is_cached(&window.map, bytes.clone(), &metadata);
+        if is_cached && is_new {
+            // This spares the host from tracking the use of each page, but slows reading from disk.
+            let _ = window.map.advise(memmap2::Advice::Sequential);
+        }
         // Bringing pages in is slower than faulting, so cached ones are spared it.
-        (window.is_cached || bring_in(&window.map, bytes.clone()))
-            .then_some(Mapped { window, bytes })
+        (is_cached || bring_in(&window.map, bytes.clone())).then_some(Mapped { window, bytes })
     }
 }
 
@@ -57,37 +63,33 @@ struct Window {
     map: Mmap,
     /// Its place in the file.
     span: Range<u64>,
-    is_cached: bool,
 }
 
 impl Window {
-    fn around(wanted: Range<u64>, file: &File, metadata: &Metadata) -> Option<Self> {
+    fn around(wanted: Range<u64>, file: &File, file_size: u64) -> Option<Self> {
         let span =
-            wanted.start / WINDOW * WINDOW..wanted.end.next_multiple_of(WINDOW).min(metadata.len());
+            wanted.start / WINDOW * WINDOW..wanted.end.next_multiple_of(WINDOW).min(file_size);
         let size = (span.end - span.start).try_into().ok()?;
         // SAFETY: a map is unsound if the file changes under it, which no program can rule out.
         // Ours is read-only, holds plain bytes that are never trusted, and lasts only for a
         // scan, during which this program does not write to the file.
         let map =
             unsafe { memmap2::MmapOptions::new().offset(span.start).len(size).map(file) }.ok()?;
-        let is_cached = is_cached(&map, metadata);
-        if is_cached {
-            // This spares the host from tracking the use of each page, but slows reading from disk.
-            let _ = map.advise(memmap2::Advice::Sequential);
-        }
-        Some(Self { map, span, is_cached })
+        Some(Self { map, span })
     }
 }
 
 #[cfg(target_os = "linux")]
-fn is_cached(map: &Mmap, metadata: &Metadata) -> bool {
+fn is_cached(map: &Mmap, bytes: Range<usize>, metadata: &Metadata) -> bool {
     use std::os::unix::fs::MetadataExt;
 
-    let mut states = vec![0u8; map.len().div_ceil(rustix::param::page_size())];
+    let page = rustix::param::page_size();
+    let pages = &map[bytes.start / page * page..bytes.end];
+    let mut states = vec![0u8; pages.len().div_ceil(page)];
     // Linux tells the truth about its cache only to a file's owner.
     metadata.uid() == rustix::process::geteuid().as_raw()
-        // SAFETY: the map starts on a page boundary, and `states` has a byte for each of its pages.
-        && unsafe { libc::mincore(map.as_ptr().cast_mut().cast(), map.len(), states.as_mut_ptr()) } == 0
+        // SAFETY: `pages` is mapped and starts on a page boundary, and `states` has a byte for each of its pages.
+        && unsafe { libc::mincore(pages.as_ptr().cast_mut().cast(), pages.len(), states.as_mut_ptr()) } == 0
         && states.iter().all(|state| state & 1 == 1)
 }
 
@@ -98,7 +100,7 @@ fn bring_in(map: &Mmap, bytes: Range<usize>) -> bool {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn is_cached(_: &Mmap, _: &Metadata) -> bool {
+fn is_cached(_: &Mmap, _: Range<usize>, _: &Metadata) -> bool {
     false
 }
 
