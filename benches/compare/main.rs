@@ -83,7 +83,7 @@ fn peers(bench: &Bench) -> Result<()> {
             0.8,
         ),
     ] {
-        let (ours, peer) = (bench.median(&ours, prepare)?, bench.median(theirs, prepare)?);
+        let [ours, peer] = bench.medians([&ours, theirs], prepare)?;
         let name = theirs.split(' ').next().unwrap_or(theirs);
         println!(
             "| {work} | {ours:.3} s | `{name}` | {peer:.3} s | {:.2} | {target} |",
@@ -91,10 +91,8 @@ fn peers(bench: &Bench) -> Result<()> {
         );
     }
     let evict = "dd if=random iflag=nocache count=0 status=none";
-    let (ours, peer) = (
-        bench.median(&on("random /NOMAP", "SEARCH /STRING=NEEDLE_IN_A_HAYSTACK"), evict)?,
-        bench.median(ripgrep, evict)?,
-    );
+    let search = on("random /NOMAP", "SEARCH /STRING=NEEDLE_IN_A_HAYSTACK");
+    let [ours, peer] = bench.medians([&search, ripgrep], evict)?;
     println!(
         "| SEARCH /STRING, 2 GiB, cold cache | {ours:.3} s | `rg` | {peer:.3} s | {:.2} | |",
         ours / peer

@@ -42,12 +42,31 @@ impl Bench {
 
     /// The median in seconds, with standard output going to a file. `prepare` runs before each timing.
     pub fn median(&self, command: &str, prepare: &str) -> Result<f64> {
+        self.time(command, prepare, &["--warmup=1", "--min-runs=5"])
+    }
+
+    /// The medians of two commands that take turns, so that a drift in the machine's speed falls on both.
+    pub fn medians(&self, commands: [&str; 2], prepare: &str) -> Result<[f64; 2]> {
+        let rounds = if prepare.is_empty() { 21 } else { 5 };
+        let mut times = [Vec::new(), Vec::new()];
+        for _ in 0..=rounds {
+            for (times, command) in times.iter_mut().zip(commands) {
+                times.push(self.time(command, prepare, &["--runs=1"])?);
+            }
+        }
+        Ok(times.map(|mut times| {
+            // The first round only warms the cache.
+            times.remove(0);
+            times.sort_by(f64::total_cmp);
+            times[rounds / 2]
+        }))
+    }
+
+    fn time(&self, command: &str, prepare: &str, runs: &[&str]) -> Result<f64> {
         // hyperfine subtracts the time that the shell takes to start, but needs none for most commands.
         let shell = if command.contains('>') || !prepare.is_empty() { "sh" } else { "none" };
         let mut hyperfine = self.command("hyperfine");
-        hyperfine.args([
-            "--warmup=1",
-            "--min-runs=5",
+        hyperfine.args(runs).args([
             "--ignore-failure",
             "--output=./output",
             "--export-json=times.json",
