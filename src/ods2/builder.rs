@@ -200,7 +200,7 @@ impl VolumeBuilder {
         Ok(slot.id)
     }
 
-    /// Writes a file into `directory`.
+    /// Writes a file into `directory`. After an error, part of it may be on the volume.
     pub fn file(&mut self, directory: FileId, file: &NewFile) -> Result<FileId, Error> {
         let blocks = file.data.len().div_ceil(BLOCK_SIZE) as u64;
         let mut header = blank_header(self.layout.level, &file.name, file.created)?;

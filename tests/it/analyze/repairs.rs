@@ -236,7 +236,7 @@ fn faults_that_have_no_safe_repair_are_only_reported() {
 
 #[test]
 fn the_quota_file_grows_for_new_owners_or_says_that_it_cannot() {
-    let build = |is_full: bool| {
+    let build = |filler: usize| {
         let quotas = quota_file(&[(0, 0)]);
         Disk::build(200, &Layout { headers: 40, ..Layout::default() }, |volume| {
             volume.file(volume.root(), &quotas).unwrap();
@@ -251,20 +251,19 @@ fn the_quota_file_grows_for_new_owners_or_says_that_it_cannot() {
                     )
                     .unwrap();
             }
-            let mut fits = |blocks: usize| {
-                volume
-                    .file(volume.root(), &NewFile::binary("FILL.;1", vec![0; blocks * 512]))
-                    .is_ok()
-            };
-            assert!(!is_full || (1..200).rev().any(&mut fits));
+            volume.file(volume.root(), &NewFile::binary("FILL.;1", vec![0; filler * 512])).unwrap();
         })
     };
-    let mended = Disk(repaired(&build(false)).read("disk"));
+    let mended = Disk(repaired(&build(0)).read("disk"));
     assert_eq!(
         mended.0[mended.data(10) * 512 + 32..][..20],
         [1, 1, 1, 5000, 100].map(u32::to_le_bytes).concat()
     );
-    Sandbox::with_disk(&build(true).0)
+    let runs = Sandbox::with_disk(&build(0).0).run("SELECT disk\nSHOW MAP /JSON").ok().rows();
+    let free = runs.iter().filter(|run| run["use"] == "free");
+    let free: u64 = free.map(|run| run["count"].as_u64().unwrap()).sum();
+    // The master directory moves as it grows, which leaves one stray block free.
+    Sandbox::with_disk(&build(free as usize - 1).0)
         .run("SELECT disk /WRITE\nANALYZE/DISK/REPAIR")
         .status(3)
         .says("ADDQUOTA");
