@@ -81,3 +81,21 @@ fn the_scripts_in_images_do_their_work_and_leave_the_images_alone() {
     }
     assert!(sandbox.read("images/demo.dsk") == demo().0 && !sandbox.has("images/no-home.dsk.undo"));
 }
+
+#[test]
+fn the_procedures_that_patch_need_no_offsets() {
+    let sandbox = Sandbox::new();
+    sandbox.run("SELECT images/no-home.dsk /WRITE\nREAD 2\nDEPOSIT HOMELBN 1\nDEPOSIT HOMEVBN 2\nWRITE 1 /CHECKSUM").ok();
+    assert!(sandbox.read("images/no-home.dsk") == demo().0);
+
+    let mut disk = demo();
+    disk.patch(4, 60, &[9, 0, 9, 0]);
+    sandbox.write("disk", &disk.0);
+    sandbox.run("SELECT disk /WRITE\nREAD /FID=4\nDEPOSIT FILEOWNER [1,4]\nREWRITE /CHECKSUM").ok();
+    assert!(sandbox.read("disk") == demo().0);
+
+    sandbox.write("classic", demo().0);
+    sandbox.run(&format!("DEFINE DUA2 classic\n{}", undelete("THESIS.TXT", 25))).ok();
+    sandbox.run("SELECT disk /WRITE\nREAD /FID=25\nDEPOSIT MARKDEL 0\nDEPOSIT FID (25,1,0)\nREWRITE /CHECKSUM").ok();
+    assert!(sandbox.read("disk") == sandbox.read("classic"));
+}
