@@ -6,13 +6,11 @@ use std::io::Read;
 
 use super::{Error, Notice, Outlet};
 use crate::device::BLOCK_SIZE;
+use crate::rms::{MAX_RECORD, NEXT_BLOCK, rest_of_block};
 use crate::vms::bytes::{is_zero, slice, word};
 
-const LONGEST_RECORD: usize = 32767;
-/// In place of a count: the rest of the block is unused.
-const NEXT_BLOCK: u16 = 0xFFFF;
 /// Enough to hold any record, and the block in which it ends.
-const LOOKAHEAD: usize = 2 + LONGEST_RECORD + BLOCK_SIZE;
+const LOOKAHEAD: usize = 2 + MAX_RECORD + BLOCK_SIZE;
 const BUFFER: usize = 512 << 10;
 
 /// Why some bytes are not a sound record.
@@ -96,10 +94,6 @@ pub struct Tally {
     pub is_damaged: bool,
 }
 
-fn to_next_block(offset: u64) -> usize {
-    (offset.wrapping_neg() % BLOCK_SIZE as u64) as usize
-}
-
 /// The record at the start of `rest`, which lies at `offset`, and how many bytes it takes up.
 fn frame<'a, R: Report>(
     report: &R,
@@ -109,20 +103,20 @@ fn frame<'a, R: Report>(
 ) -> Result<(Option<R::Record<'a>>, usize), Flaw> {
     let count = word(rest.get(..2).ok_or(Flaw::CutOff)?, 0);
     if count == NEXT_BLOCK && standing == Standing::Following {
-        let unused = to_next_block(offset + 2);
+        let unused = rest_of_block(offset + 2);
         if is_zero(slice(rest, 2, unused)) {
             return Ok((None, 2 + unused));
         }
     }
     let length = usize::from(count);
-    if !(1..=LONGEST_RECORD).contains(&length) {
+    if !(1..=MAX_RECORD).contains(&length) {
         return Err(Flaw::Count(count));
     }
     let record = report.decode(rest.get(2..2 + length).ok_or(Flaw::CutOff)?, standing)?;
     // Zeros stand in for a block that could not be read, and would pass for counters.
     let is_lost =
         |at| rest.get(at..at + BLOCK_SIZE).is_some_and(|block| block[0] == 0 && is_zero(block));
-    if (to_next_block(offset)..2 + length).step_by(BLOCK_SIZE).any(is_lost) {
+    if (rest_of_block(offset)..2 + length).step_by(BLOCK_SIZE).any(is_lost) {
         return Err(Flaw::Zeroed);
     }
     Ok((Some(record), 2 + length.next_multiple_of(2)))

@@ -1,3 +1,5 @@
+//! What a file header says about the records of its file.
+
 use crate::vms::bytes::{byte, swapped, word};
 
 /// How records are delimited.

@@ -18,9 +18,10 @@ use std::io::{Read, Seek};
 
 pub use attributes::{CarriageControl, Organization, RecordAttributes, RecordFormat};
 pub(crate) use escaped::write_escaped_records;
+pub(crate) use record::MAX_RECORD;
 pub use record::{Damage, Record, RecordError};
 pub(crate) use rights::RightsList;
-pub(crate) use sequential::write_variable_record;
+pub(crate) use sequential::{NEXT_BLOCK, rest_of_block, write_variable_record};
 pub(crate) use sniff::holds_text;
 pub use text::write_text;
 

@@ -5,7 +5,7 @@ use std::io;
 use super::{RecordAttributes, RecordFormat};
 
 /// The longest record that RMS allows.
-pub(super) const MAX_RECORD: usize = 32767;
+pub(crate) const MAX_RECORD: usize = 32767;
 
 /// One record, or one piece of a stream record that is too long to hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

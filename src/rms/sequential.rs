@@ -9,7 +9,7 @@ use crate::device::BLOCK_SIZE;
 use crate::vms::bytes::{slice, word};
 
 /// In place of a count: the rest of the block is unused.
-const NEXT_BLOCK: u16 = 0xFFFF;
+pub(crate) const NEXT_BLOCK: u16 = 0xFFFF;
 /// A stream record that is longer than this comes in pieces.
 pub(super) const STREAM_PIECE: usize = 64 << 10;
 
@@ -36,7 +36,7 @@ pub(super) fn read<E: From<RecordError>>(
 }
 
 /// The bytes from `offset` to the next block boundary; none if it is on one.
-fn rest_of_block(offset: u64) -> usize {
+pub(crate) fn rest_of_block(offset: u64) -> usize {
     (offset.wrapping_neg() % BLOCK_SIZE as u64) as usize
 }
 
