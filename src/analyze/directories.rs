@@ -207,7 +207,7 @@ impl Analysis<'_, '_> {
         slot: &mut Slot,
         contents: &Directory,
     ) -> Result<bool, Error> {
-        let has_records = [fh2::RTYPE, fh2::RATTRIB].map(|field| slot.header.get(field)) == [2, 8];
+        let has_records = slot.header.has_directory_records();
         let signs = [has_records, slot.header.name().names_a_directory(), contents.is_sound()];
         let is_directory = signs.iter().filter(|&&sign| sign).count() >= 2
             || slot.id.number == FileId::MASTER_DIRECTORY.number;
@@ -261,7 +261,7 @@ impl Analysis<'_, '_> {
                             Arc::new(Paths::descend(&visit.place.path, entry.name.stem(), id));
                         below = Some((id, Place { path, ..visit.place }));
                         if !entry.name.names_a_directory()
-                            && self.has_directory_records(id)?
+                            && self.set.slot(id)?.header.has_directory_records()
                             && self.log.offer_if(
                                 visit.rewrite.is_some(),
                                 findings::bad_directory_name(shown()),
@@ -281,11 +281,6 @@ impl Analysis<'_, '_> {
             .zip(keep.then_some(entry))
             .for_each(|(rewrite, entry)| rewrite.entries.push(entry));
         Ok(below)
-    }
-
-    fn has_directory_records(&self, id: FileId) -> Result<bool, Error> {
-        let header = self.set.slot(id)?.header;
-        Ok([fh2::RTYPE, fh2::RATTRIB].map(|field| header.get(field)) == [2, 8])
     }
 
     pub(super) fn count_usage(

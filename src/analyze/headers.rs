@@ -27,7 +27,7 @@ pub fn horizon() -> VmsTime {
 
 /// Whether an extent is in whole clusters, and then whether it is within the volume.
 pub fn extent_fitness(volume: &Volume, extent: Extent) -> (bool, bool) {
-    let cluster = volume.home().map_or(1, |home| home.cluster());
+    let cluster = volume.cluster();
     let end = volume.size().unwrap_or(volume.device().blocks()).next_multiple_of(cluster);
     (
         extent.count.is_multiple_of(cluster)

@@ -157,7 +157,7 @@ impl Analysis<'_, '_> {
             }
             let blocks = self.set.blocks_of(&self.set.own_chain(&self.set.slot(id)?));
             for (volume, shared) in self.set.members().iter().zip(shared) {
-                let cluster = volume.home().map_or(1, |home| home.cluster());
+                let cluster = volume.cluster();
                 kept.entry(volume.rvn()).or_default().extend(
                     blocks
                         .parts_in(volume.rvn(), shared)

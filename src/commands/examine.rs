@@ -4,7 +4,7 @@ use super::operands::{SIZES, address};
 use super::{JSON, Outcome, Output, Session, Verb};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::ods2::fields::{self, Field};
-use crate::vms::text::{dump_character, hex};
+use crate::vms::text::{dump_text, hex};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -23,7 +23,7 @@ fn in_every_radix(field: &Field, block: &[u8]) -> String {
     } else {
         String::new()
     };
-    let text: String = field.bytes(block).iter().copied().map(dump_character).collect();
+    let text = dump_text(field.bytes(block));
     format!(
         "Hex = %X{value:00$X}  Octal = %O{value:01$o}  Decimal = {value}{signed}  ASCII = \"{text}\"",
         bits / 4,

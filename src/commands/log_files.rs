@@ -7,7 +7,7 @@ pub use inputs::Inputs;
 pub use outputs::Outputs;
 
 use super::operands::moment;
-use super::{Failure, JSON, Message, OUTPUT, Output, Session, messages};
+use super::{Failure, JSON, Message, OUTPUT, Output, Session, operands};
 use crate::dcl::{Command, Qualifier, SyntaxError, Value};
 use crate::logs::{Encoding, Flaw, Period, Wanted};
 
@@ -56,13 +56,6 @@ pub fn hexadecimal(value: &Value) -> Result<Wanted, SyntaxError> {
     })
 }
 
-/// A UIC in numbers, or by a name that the selected volume knows.
 pub fn owner(session: &Session, value: &Value, out: &Output<'_>) -> Result<Wanted, Failure> {
-    let uic = match (value.text.parse(), &session.selection) {
-        (Err(_), Some(selection)) => {
-            selection.rights(out)?.and_then(|rights| rights.lookup(&value.text))
-        }
-        (parsed, _) => parsed.ok(),
-    };
-    Ok(Wanted::Uic(uic.ok_or_else(|| messages::unknown_owner(&value.text))?))
+    operands::owner(session.selection.as_ref(), value, out).map(Wanted::Uic)
 }

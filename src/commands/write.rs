@@ -5,10 +5,9 @@ use super::operands::{FID, target};
 use super::selection::Place;
 use super::{CONFIRM, Outcome, Output, Session, Verb, messages};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
-use crate::device::{BLOCK_SIZE, Block};
+use crate::device::Block;
 use crate::ods2::fields::Structure;
 use crate::ods2::{BlockKind, FileId, Header, HeaderState};
-use crate::vms::bytes::is_zero;
 
 const SHARED: &[Qualifier] = &[Qualifier::flag("CHECKSUM"), Qualifier::flag("FORCED_ERROR")];
 
@@ -42,7 +41,7 @@ pub const VERBS: &[Verb] = &[
 ];
 
 /// The structure in `block`, if its checksum is wrong and ought not to be: a deleted header has none.
-pub fn stale_structure(block: &Block) -> Option<Structure> {
+fn stale_structure(block: &Block) -> Option<Structure> {
     let is_deleted = |structure| {
         structure == Structure::Header && Header(*block).state(0) == HeaderState::Deleted
     };
@@ -75,16 +74,13 @@ fn write(
     }
     selection.write_block(&command.text, place, &block, command.has("FORCED_ERROR"))?;
     selection.last = Some(place);
-    let (member, lbn) = selection.locate(place)?;
-    let (kept, written) = (
-        selection.members[member].image.bytes_kept(lbn),
-        messages::block_modified(selection.number_of(place), selection.name_of(place.member)),
-    );
+    let written =
+        messages::block_modified(selection.number_of(place), selection.name_of(place.member));
+    let dropped = selection.lost_padding(place, &block);
     (session.buffer, session.is_modified) = (block, false);
     let stale =
         stale_structure(&block).map(|structure| messages::stale_checksum(structure.title()));
-    let dropped =
-        (kept < BLOCK_SIZE && !is_zero(&block[kept..])).then(|| messages::padding_dropped(kept));
+
     changes
         .into_iter()
         .chain([written])

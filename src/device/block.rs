@@ -126,3 +126,9 @@ pub trait BlockDevice: Send + Sync {
         Ok(())
     }
 }
+
+/// Where `blocks` lie in a buffer that starts with the block `first`.
+pub(super) fn bytes_from(first: Lbn, blocks: &Range<Lbn>) -> Range<usize> {
+    let offset = |lbn: Lbn| (lbn.0 - first.0) as usize * BLOCK_SIZE;
+    offset(blocks.start)..offset(blocks.end)
+}

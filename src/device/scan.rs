@@ -8,6 +8,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use rangemap::RangeSet;
 
+use super::block::bytes_from;
 use super::tolerant::{hopeless, read_until};
 use super::{BLOCK_SIZE, BlockDevice, Lbn, View};
 use crate::progress::{Cancelled, Position, Progress};
@@ -56,8 +57,7 @@ pub struct Scan<'a> {
 }
 
 fn bytes_of(chunk: &View, first: Lbn, blocks: Range<Lbn>) -> &[u8] {
-    let offset = |lbn: Lbn| (lbn.0 - first.0) as usize * BLOCK_SIZE;
-    &(**chunk).as_ref()[offset(blocks.start)..offset(blocks.end)]
+    &(**chunk).as_ref()[bytes_from(first, &blocks)]
 }
 
 impl<'a> Scan<'a> {

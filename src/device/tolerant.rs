@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rangemap::RangeSet;
 
+use super::block::bytes_from;
 use super::{BLOCK_SIZE, BlockDevice, Lbn};
 
 /// Fills `buffer` from `first` on, with zeros for the blocks that cannot be read, and returns those.
@@ -28,10 +29,7 @@ pub(super) fn read_until(
     buffer: &mut [u8],
 ) -> RangeSet<Lbn> {
     let end = first + (buffer.len() / BLOCK_SIZE) as u64;
-    let span = |blocks: Range<Lbn>| {
-        (blocks.start.0 - first.0) as usize * BLOCK_SIZE
-            ..(blocks.end.0 - first.0) as usize * BLOCK_SIZE
-    };
+    let span = |blocks: Range<Lbn>| bytes_from(first, &blocks);
     let mut unreadable = RangeSet::new();
     let mut next = first;
     while next < end {

@@ -4,7 +4,7 @@ use chrono::{Datelike, NaiveDateTime};
 
 use crate::vms::VmsTime;
 use crate::vms::bytes::slice;
-use crate::vms::text::{dump_character, latin1, printable};
+use crate::vms::text::{dump_text, latin1, printable};
 
 pub const TICKS_PER_HUNDREDTH: u64 = 100_000;
 pub const TICKS_PER_SECOND: u64 = 100 * TICKS_PER_HUNDREDTH;
@@ -193,7 +193,7 @@ impl Page {
                 let longword = slice(line, at, 4).iter().rev();
                 self.right(&longword.map(|byte| format!("{byte:02X}")).collect::<String>(), 9);
             }
-            let characters: String = line.iter().copied().map(dump_character).collect();
+            let characters = dump_text(line);
             self.put(" ").name(&characters).fill(b' ', 17 - line.len()).hex(offset).end();
         }
     }

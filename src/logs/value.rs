@@ -2,9 +2,9 @@
 
 use super::page::{Page, Precision};
 use super::status;
-use crate::ods2::AccessEntry;
+use crate::ods2::{AccessEntry, FileId};
 use crate::rms::RightsList;
-use crate::vms::bytes::{byte, long, quad, word};
+use crate::vms::bytes::{byte, long, quad};
 use crate::vms::text::hex;
 use crate::vms::{Protection, Uic, VmsTime};
 
@@ -123,10 +123,7 @@ impl Page {
             }),
             Value::Flags(0, _) => self.put("none"),
             Value::Flags(bits, names) => self.bit_names(bits, names, ","),
-            Value::FileId(id) => {
-                let number = u32::from(byte(id, 5)) << 16 | u32::from(word(id, 0));
-                self.put(&format!("({number},{},{})", word(id, 2), byte(id, 4)))
-            }
+            Value::FileId(id) => self.put(&FileId::from_bytes(id).to_string()),
             Value::Protection(protection) => self.put(&protection.to_string()),
             Value::AccessEntry(entry) => self.name(&AccessEntry(entry).describe(&|_| None)),
             Value::Bytes(bytes) => self.put(&hex(bytes)),

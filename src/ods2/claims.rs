@@ -52,12 +52,7 @@ impl Claim {
 
     /// Reads the header again.
     pub fn slot(&self, volume: &Volume) -> Option<Slot> {
-        let lbn = Lbn(self.header.into());
-        let header = super::Header(volume.device().read_block(lbn).ok()?);
-        Some(Slot {
-            generation: self.generation,
-            ..Slot::new(volume.rvn(), self.number, lbn, header)
-        })
+        volume.slot_at(Lbn(self.header.into()), self.number, self.generation).ok()
     }
 }
 

@@ -28,7 +28,7 @@ impl Found {
     }
 
     pub fn read(&self, volume: &Volume) -> Result<Slot, DeviceError> {
-        Ok(self.slot(volume, Header(volume.device().read_block(self.lbn)?)))
+        volume.slot_at(self.lbn, self.number, self.generation)
     }
 
     /// Headers that lie in one extent of one index file have the same displacement.

@@ -250,13 +250,18 @@ impl Header {
         }
     }
 
+    /// Whether its records are variable and do not span blocks, as a directory's must be.
+    pub(crate) fn has_directory_records(&self) -> bool {
+        (self.get(fh2::RTYPE), self.get(fh2::RATTRIB)) == (2, 8)
+    }
+
     /// Whether the file is a directory, or was one: deletion clears the DIRECTORY bit.
     pub fn is_directory(&self) -> bool {
         let bits = self.characteristics();
         bits.contains(Characteristics::DIRECTORY)
             || self.id().is_null()
                 && bits.contains(Characteristics::CONTIGUOUS)
-                && (self.get(fh2::RTYPE), self.get(fh2::RATTRIB)) == (2, 8)
+                && self.has_directory_records()
                 && self.name().names_a_directory()
     }
 

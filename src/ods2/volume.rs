@@ -4,10 +4,10 @@ use rangemap::RangeSet;
 
 use super::found::FoundHeaders;
 use super::{
-    Error, FileId, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
+    Error, FileId, Generation, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
     StorageControlBlock, Vbn,
 };
-use crate::device::{BlockDevice, Lbn, Piece, Scan};
+use crate::device::{BlockDevice, DeviceError, Lbn, Piece, Scan};
 use crate::progress::{Cancelled, Position, Progress};
 
 /// How headers are found by number.
@@ -65,6 +65,11 @@ impl Volume {
     /// The structure level, taken as 2 without a home block.
     pub fn level(&self) -> Level {
         self.home().map_or(Level::Two, HomeBlock::level)
+    }
+
+    /// The cluster factor, taken as 1 without a home block.
+    pub(crate) fn cluster(&self) -> u64 {
+        self.home().map_or(1, HomeBlock::cluster)
     }
 
     /// Its place in a volume set; 0 if it stands alone.
@@ -129,8 +134,19 @@ impl Volume {
         let lbn = self.header_lbn(number)?;
         match self.found().and_then(|headers| headers.numbered(number).first()) {
             Some(found) => Ok(found.read(self)?),
-            None => Ok(Slot::new(self.rvn, number, lbn, Header(self.device.read_block(lbn)?))),
+            None => Ok(self.slot_at(lbn, number, Generation::Current)?),
         }
+    }
+
+    /// Reads again a header whose place is already known.
+    pub(crate) fn slot_at(
+        &self,
+        lbn: Lbn,
+        number: u32,
+        generation: Generation,
+    ) -> Result<Slot, DeviceError> {
+        let header = Header(self.device.read_block(lbn)?);
+        Ok(Slot { generation, ..Slot::new(self.rvn, number, lbn, header) })
     }
 
     /// The slot of file `number`; after a sweep, every header that has had the number.

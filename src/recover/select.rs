@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::device::Lbn;
 use crate::ods2::{
-    Date, Error, FileId, Generation, Header, HeaderState, Paths, Pointer, Slot, Span, VolumeSet,
+    Date, Error, FileId, Generation, HeaderState, Paths, Pointer, Slot, Span, VolumeSet,
 };
 use crate::progress::{Cancelled, Progress};
 use crate::rms::RightsList;
@@ -161,10 +161,7 @@ impl Selector {
         }
         let (places, unread) = self.mapping_files(set, progress)?;
         places.into_iter().try_for_each(|(rvn, number, generation, lbn)| {
-            let header = Header(set.member(rvn)?.device().read_block(lbn).map_err(Error::from)?);
-            let mut slot = Slot::new(rvn, number, lbn, header);
-            slot.generation = generation;
-            offer(&slot)
+            offer(&set.member(rvn)?.slot_at(lbn, number, generation).map_err(Error::from)?)
         })?;
         Ok(unread)
     }

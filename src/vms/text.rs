@@ -25,6 +25,11 @@ pub fn dump_character(byte: u8) -> char {
     if matches!(byte, 0x20..=0x7E | 0xA1..=0xFE) { char::from(byte) } else { '.' }
 }
 
+/// The same for several bytes.
+pub fn dump_text(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(dump_character).collect()
+}
+
 /// Control characters, and the Unicode marks that reorder or break a line.
 pub fn is_unprintable(character: char) -> bool {
     character.is_control()

@@ -21,10 +21,7 @@ fn listed(disk: &Disk, qualifiers: &str) -> Vec<String> {
     Sandbox::with_disk(&disk.0)
         .run(&format!("SELECT disk /SCAN\nDIRECTORY {qualifiers}"))
         .ok()
-        .paths()
-        .iter()
-        .map(ToString::to_string)
-        .collect()
+        .into_paths()
 }
 
 #[test]

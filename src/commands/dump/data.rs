@@ -2,7 +2,7 @@
 
 use crate::device::Block;
 use crate::vms::bytes::quad;
-use crate::vms::text::dump_character;
+use crate::vms::text::dump_text;
 
 const WIDEST: usize = 132;
 const CHARACTERS_PER_TEXT_LINE: usize = 64;
@@ -12,10 +12,6 @@ pub enum Radix {
     Hex,
     Octal,
     Decimal,
-}
-
-fn text(bytes: &[u8]) -> String {
-    bytes.iter().copied().map(dump_character).collect()
 }
 
 /// `unit` is the bytes in a value: 1, 2 or 4.
@@ -42,14 +38,14 @@ pub fn value_lines(block: &Block, radix: Radix, unit: usize, width: usize) -> Ve
         format!(
             "{} {} {offset}",
             bytes.chunks(unit).rev().map(value).collect::<String>(),
-            text(bytes)
+            dump_text(bytes)
         )
     };
     (0..).step_by(per_line * unit).zip(block.chunks(per_line * unit)).map(line).collect()
 }
 
 pub fn text_lines(block: &Block) -> Vec<String> {
-    let line = |(offset, bytes): (usize, &[u8])| format!(" {} {offset:06X}", text(bytes));
+    let line = |(offset, bytes): (usize, &[u8])| format!(" {} {offset:06X}", dump_text(bytes));
     (0..)
         .step_by(CHARACTERS_PER_TEXT_LINE)
         .zip(block.chunks(CHARACTERS_PER_TEXT_LINE))

@@ -5,7 +5,7 @@ use crate::ods2::fields::{Field, Flag, Kind, Structure, fh2, fi5};
 use crate::ods2::{Header, Level, Pointer, parse_directory_block};
 use crate::rms::RightsList;
 use crate::vms::bytes::{is_zero, long};
-use crate::vms::text::dump_character;
+use crate::vms::text::dump_text;
 
 const VALUE_COLUMN: usize = 42;
 const WIDTH: usize = 80;
@@ -127,13 +127,8 @@ pub fn header_lines(header: &Header, rights: Option<&RightsList>) -> Vec<String>
     }
     if !header.reserved_span().is_empty() && Header::is_well_formed(&header.0) {
         lines.extend(["", "User reserved area"].map(String::from));
-        let longword = |bytes: &[u8]| {
-            format!(
-                "    {:08X}  \"{}\"",
-                long(bytes, 0),
-                bytes.iter().copied().map(dump_character).collect::<String>()
-            )
-        };
+        let longword =
+            |bytes: &[u8]| format!("    {:08X}  \"{}\"", long(bytes, 0), dump_text(bytes));
         lines.extend(header.area(header.reserved_span()).chunks(4).map(longword));
     }
     lines.push(String::new());

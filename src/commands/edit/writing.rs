@@ -6,8 +6,6 @@ use super::{Choice, Note, Question, Tone};
 use crate::commands::selection::Place;
 use crate::commands::show::differing;
 use crate::commands::{Failure, Message, messages};
-use crate::device::BLOCK_SIZE;
-use crate::vms::bytes::is_zero;
 use crate::vms::text::hex;
 
 impl Editor<'_> {
@@ -17,13 +15,8 @@ impl Editor<'_> {
         self.buffer.place.ok_or_else(messages::no_last_block)
     }
 
-    /// The warning that is due if the block is the last of a host file, and has outgrown it.
     fn lost_padding(&self) -> Option<Message> {
-        let selection = self.session.selection.as_ref()?;
-        let (member, lbn) = selection.locate(self.buffer.place?).ok()?;
-        let kept = selection.members[member].image.bytes_kept(lbn);
-        (kept < BLOCK_SIZE && !is_zero(&self.buffer.bytes[kept..]))
-            .then(|| messages::padding_dropped(kept))
+        self.session.selection.as_ref()?.lost_padding(self.buffer.place?, &self.buffer.bytes)
     }
 
     /// A line for each run of changed bytes, and one for the value of each field that has any.

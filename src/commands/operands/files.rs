@@ -71,14 +71,19 @@ pub fn moment(command: &Command, name: &str) -> Result<Option<VmsTime>, SyntaxEr
     }
 }
 
-fn owner(selection: &Selection, value: &Value, out: &Output<'_>) -> Result<Uic, Failure> {
-    if let Ok(uic) = value.text.parse() {
-        return Ok(uic);
-    }
-    Ok(selection
-        .rights(out)?
-        .and_then(|rights| rights.lookup(&value.text))
-        .ok_or_else(|| messages::unknown_owner(&value.text))?)
+/// A UIC in numbers, or by a name that the selected volume knows.
+pub fn owner(
+    selection: Option<&Selection>,
+    value: &Value,
+    out: &Output<'_>,
+) -> Result<Uic, Failure> {
+    let uic = match (value.text.parse(), selection) {
+        (Err(_), Some(selection)) => {
+            selection.rights(out)?.and_then(|rights| rights.lookup(&value.text))
+        }
+        (parsed, _) => parsed.ok(),
+    };
+    Ok(uic.ok_or_else(|| messages::unknown_owner(&value.text))?)
 }
 
 /// The selector for a command that takes [`FILE_QUALIFIERS`]. `states` applies without /VALID or /DELETED.
@@ -126,7 +131,10 @@ pub fn selector(
         placement: command.has("PLACEMENT"),
         first_only: is_one_block && command.has("VALID"),
         back_link: id("BACKFID")?,
-        owner: command.value("BY_OWNER").map(|value| owner(selection, value, out)).transpose()?,
+        owner: command
+            .value("BY_OWNER")
+            .map(|value| owner(Some(selection), value, out))
+            .transpose()?,
         used_blocks: command.value("SELECT").map(size).transpose()?,
         dated: since
             .or(before)

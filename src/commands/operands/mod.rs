@@ -6,4 +6,4 @@ mod files;
 
 pub use address::{SIZES, address, field_names, sized};
 pub use blocks::{BLOCKS, FID, block_range, target};
-pub use files::{FILE_CONFLICTS, FILE_QUALIFIERS, moment, named_files, selector};
+pub use files::{FILE_CONFLICTS, FILE_QUALIFIERS, moment, named_files, owner, selector};

@@ -6,6 +6,7 @@ use crate::device::disk::{DiskError, Stamp};
 use crate::device::{Block, DeviceError, Lbn};
 use crate::ods2::Vbn;
 use crate::vms::VmsTime;
+use crate::vms::bytes::is_zero;
 
 impl Selection {
     pub fn check_writable(&self) -> Result<(), Message> {
@@ -98,6 +99,13 @@ impl Selection {
         };
         let (rvn, lbn) = blocks.locate(Vbn::of(place.block)).ok_or_else(is_hole)?;
         Ok((self.set.position(rvn)?, lbn))
+    }
+
+    /// The warning that is due if `place` is the last block of a host file, and `block` has outgrown it.
+    pub fn lost_padding(&self, place: Place, block: &Block) -> Option<Message> {
+        let (member, lbn) = self.locate(place).ok()?;
+        let kept = self.members[member].image.bytes_kept(lbn);
+        (!is_zero(&block[kept..])).then(|| messages::padding_dropped(kept))
     }
 
     /// Writes one block as a change of its own.

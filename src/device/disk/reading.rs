@@ -5,6 +5,7 @@ use std::ops::Range;
 use rangemap::RangeSet;
 
 use super::{Disk, Layers};
+use crate::device::block::bytes_from;
 use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, View};
 
 impl Layers {
@@ -36,10 +37,7 @@ impl Disk {
         mut skipped: RangeSet<Lbn>,
     ) -> Result<(), DeviceError> {
         let blocks = first..first + (buffer.len() / BLOCK_SIZE) as u64;
-        let span = |run: &Range<Lbn>| {
-            (run.start.0 - first.0) as usize * BLOCK_SIZE
-                ..(run.end.0 - first.0) as usize * BLOCK_SIZE
-        };
+        let span = |run: &Range<Lbn>| bytes_from(first, run);
         if let Some(draft) = &layers.draft {
             for run in draft.held_within(blocks.clone()) {
                 draft.read(run.start, &mut buffer[span(&run)])?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::device::Lbn;
-use crate::ods2::{Damage, Error, FileId, Generation, Header, Slot, VolumeSet};
+use crate::ods2::{Damage, Error, FileId, Generation, Slot, VolumeSet};
 use crate::progress::Progress;
 use crate::recover::{Doubts, Selector, States, Unread};
 use crate::vms::{DirectoryPath, FileName, FileSpec};
@@ -35,14 +35,7 @@ impl Planned {
     }
 
     pub fn read(&self, set: &VolumeSet) -> Result<Slot, Error> {
-        let mut slot = Slot::new(
-            self.id.rvn,
-            self.id.number,
-            self.lbn,
-            Header(set.member(self.id.rvn)?.device().read_block(self.lbn)?),
-        );
-        slot.generation = self.generation;
-        Ok(slot)
+        Ok(set.member(self.id.rvn)?.slot_at(self.lbn, self.id.number, self.generation)?)
     }
 }
 

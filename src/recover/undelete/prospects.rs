@@ -100,7 +100,7 @@ impl<'a> Assessor<'a> {
                 deleted.iter().map(|claim| (claim.blocks(), file_of(claim))).collect();
             deleted.sort_by_key(|(_, id)| (ages.get(id).copied(), *id));
             let ownership = Ownership {
-                cluster: volume.home().map_or(1, |home| home.cluster()),
+                cluster: volume.cluster(),
                 in_use: Claims::new(in_use),
                 promised: RangeMap::new(),
                 newest_deleted: deleted.into_iter().collect(),

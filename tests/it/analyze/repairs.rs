@@ -9,13 +9,7 @@ use crate::support::office::*;
 use crate::support::volumes::{Disk, noise};
 
 fn paths(sandbox: &Sandbox, spec: &str) -> Vec<String> {
-    sandbox
-        .run(&format!("SELECT disk\nDIRECTORY /VALID {spec}"))
-        .ok()
-        .paths()
-        .iter()
-        .map(ToString::to_string)
-        .collect()
+    sandbox.run(&format!("SELECT disk\nDIRECTORY /VALID {spec}")).ok().into_paths()
 }
 
 #[test]

@@ -221,6 +221,10 @@ impl Ran {
             .filter_map(|line| line.find('[').map(|at| &line[at..]))
             .collect()
     }
+
+    pub fn into_paths(self) -> Vec<String> {
+        self.paths().into_iter().map(str::to_owned).collect()
+    }
 }
 
 /// Signals a process that the test itself started.
