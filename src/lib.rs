@@ -32,8 +32,10 @@ mod commands;
 mod console;
 mod dcl;
 pub mod device;
+mod editor;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
+mod help;
 mod host;
 mod logs;
 pub mod ods2;
@@ -41,6 +43,7 @@ pub mod progress;
 mod recover;
 pub mod rms;
 mod search;
+mod session;
 mod text_lines;
 pub mod vms;
 

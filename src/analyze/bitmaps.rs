@@ -41,7 +41,7 @@ impl Analysis<'_, '_> {
         let sharing = self.report_shared_blocks(&shared)?;
         for id in lost {
             let slot = self.set.slot(id)?;
-            if self.log.offer(findings::lost_extension().of(&slot))? {
+            if self.reporter.offer(findings::lost_extension().of(&slot))? {
                 self.set.retire(&slot)?;
                 self.queue
                     .released
@@ -78,13 +78,13 @@ impl Analysis<'_, '_> {
         };
         let whole_clusters = Lbn(0)..Lbn(bitmap.volume_blocks() / cluster * cluster);
         let unowned = without(&owned.gaps(&whole_clusters).collect(), &stranded);
-        let (free, unknown) = bitmap.free(self.log.progress)?;
+        let (free, unknown) = bitmap.free(self.reporter.progress)?;
         let per_block = bitmap.blocks_per_bitmap_block();
         for first in
             unknown.iter().flat_map(|run| (run.start.0..run.end.0).step_by(per_block as usize))
         {
             let lbn = volume.storage_control_lbn()? + 1 + first / per_block;
-            if self.log.offer_rewrite(
+            if self.reporter.offer_rewrite(
                 &**volume.device(),
                 lbn,
                 findings::unreadable_storage_bitmap(Vbn(2 + first / per_block), rvn),
@@ -102,22 +102,22 @@ impl Analysis<'_, '_> {
         wrongly_free =
             without(&wrongly_free, &owned.gaps(&(whole_clusters.end..bitmap.end())).collect());
         for run in wrongly_free {
-            if self.log.offer(findings::marked_free(Blocks(run.clone(), rvn)))? {
+            if self.reporter.offer(findings::marked_free(Blocks(run.clone(), rvn)))? {
                 bitmap.store(run, false)?;
             }
         }
         for run in without(&without(&unowned, &free), &unknown) {
             let finding = findings::marked_allocated(Blocks(run.clone(), rvn));
             if !census.unreadable.is_empty() {
-                self.log.report(finding.because(
+                self.reporter.report(finding.because(
                     "they stay allocated, since a header that cannot be read may map them",
                 ))?;
-            } else if self.log.offer(finding)? {
+            } else if self.reporter.offer(finding)? {
                 bitmap.store(run, true)?;
             }
         }
         stranded.into_iter().try_for_each(|run| {
-            self.log.report(findings::held_by_lost_extension(Blocks(run, rvn)))
+            self.reporter.report(findings::held_by_lost_extension(Blocks(run, rvn)))
         })?;
         Ok(shared.intersection(&RangeSet::from([Lbn(0)..bitmap.end()])).collect())
     }
@@ -147,7 +147,7 @@ impl Analysis<'_, '_> {
         }
         let (mut sharing, total) = (Vec::new(), files.len() as u64);
         for (done, id) in (0..).zip(files) {
-            self.log.progress.step(Position::File(id.number), done, total)?;
+            self.reporter.progress.step(Position::File(id.number), done, total)?;
             let file = self.set.slot(id)?;
             let blocks = self.set.blocks_of(&self.set.own_chain(&file));
             let parts = self.set.members().iter().zip(shared).flat_map(|(volume, shared)| {
@@ -162,8 +162,9 @@ impl Analysis<'_, '_> {
             });
             let mut parts: Vec<_> = parts.take(MOST_RUNS_PER_FILE).collect();
             let Some(last) = parts.pop() else { continue };
-            parts.into_iter().try_for_each(|finding| self.log.report(finding))?;
-            sharing.push((id, self.log.offer_if(id.number > FileId::BAD_BLOCKS.number, last)?));
+            parts.into_iter().try_for_each(|finding| self.reporter.report(finding))?;
+            sharing
+                .push((id, self.reporter.offer_if(id.number > FileId::BAD_BLOCKS.number, last)?));
         }
         Ok(sharing)
     }

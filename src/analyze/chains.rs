@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analysis;
 use super::findings::{self, Finding};
-use super::headers::extent_fitness;
+use crate::ods2::Extent;
+
 use crate::device::BlockDevice;
 use crate::ods2::fields::fh2;
 use crate::ods2::{Error, FileId, HeaderState, LinkFault, Slot, Volume};
@@ -41,7 +42,7 @@ impl Analysis<'_, '_> {
                     let rest = self.set.chain(&next);
                     let is_whole = rest.faults.iter().all(LinkFault::was_followed);
                     mapped += self.set.blocks_of(&rest).blocks();
-                    if self.log.offer_if(is_whole, findings::shared_extension().of(&next))? {
+                    if self.reporter.offer_if(is_whole, findings::shared_extension().of(&next))? {
                         self.chains.borrowing.push((own.clone(), *next));
                     }
                     if !is_whole {
@@ -57,7 +58,7 @@ impl Analysis<'_, '_> {
                         .copied()
                         .filter(|id| !seen.contains(id));
                     let last = extension.as_mut().unwrap_or(file);
-                    if self.log.offer(finding)? {
+                    if self.reporter.offer(finding)? {
                         last.header.put_fid(
                             fh2::EXT_FID,
                             found.map_or_else(FileId::default, |id| id.stored_on(last.id.rvn)),
@@ -191,18 +192,18 @@ impl Analysis<'_, '_> {
     fn check_map(&mut self, slot: &mut Slot, file: FileId, used: u64) -> Result<u64, Error> {
         let volume = self.set.member(slot.id.rvn)?;
         let extents: Vec<_> = slot.header.extents().collect();
-        let inside = extents.iter().take_while(|extent| extent_fitness(volume, **extent).1).count();
-        let is_aligned = extents[..inside].iter().all(|extent| extent_fitness(volume, *extent).0);
+        let inside = extents.iter().take_while(|extent| is_inside(volume, **extent)).count();
+        let is_aligned = extents[..inside].iter().all(|extent| is_aligned(volume, *extent));
         if inside < extents.len() || !is_aligned || !slot.header.map_is_tidy() {
             // Blocks that hold no data can be dropped, but those that do cannot be made up.
             let loses_data = inside < extents.len()
                 && used > extents[..inside].iter().map(|extent| extent.count).sum();
             let finding = findings::bad_map().of(slot);
             if loses_data {
-                self.log.report(finding.because(
+                self.reporter.report(finding.because(
                     "part of the data is mapped outside the volume; COPY_FILE saves the rest",
                 ))?;
-            } else if self.log.offer(finding)? {
+            } else if self.reporter.offer(finding)? {
                 slot.header.tidy_map();
                 if inside < extents.len() {
                     slot.header.set_extents(&extents[..inside]);
@@ -219,4 +220,17 @@ impl Analysis<'_, '_> {
         }
         Ok(slot.header.extents().map(|extent| extent.count).sum())
     }
+}
+
+/// Whether an extent is made of whole clusters.
+pub fn is_aligned(volume: &Volume, extent: Extent) -> bool {
+    let cluster = volume.cluster();
+    extent.count.is_multiple_of(cluster)
+        && (extent.is_hole() || extent.lbn.0.is_multiple_of(cluster))
+}
+
+/// Whether an extent ends within the last cluster of the volume.
+pub fn is_inside(volume: &Volume, extent: Extent) -> bool {
+    let end = volume.size().unwrap_or(volume.device().blocks()).next_multiple_of(volume.cluster());
+    extent.is_hole() || extent.blocks().end.0 <= end
 }

@@ -45,7 +45,7 @@ impl Files {
 
 /// Where a directory is, for messages and for the usage file.
 #[derive(Clone)]
-pub struct Place {
+pub struct Location {
     pub path: Arc<DirectoryPath>,
     pub is_lost: bool,
 }
@@ -59,14 +59,14 @@ pub struct Walk {
     strays: Vec<(FileId, FileId, String)>,
     blocks_read: FxHashSet<(u8, Lbn)>,
     /// Directories that may have lost entries.
-    pub damaged: Vec<(FileId, Place)>,
+    pub damaged: Vec<(FileId, Location)>,
     entries_seen: u64,
 }
 
 /// A directory that the walk is in.
 struct Visit {
     id: FileId,
-    place: Place,
+    location: Location,
     entries: std::vec::IntoIter<DirectoryEntry>,
     /// None if the directory is damaged and is to stay so.
     rewrite: Option<Rewrite>,
@@ -101,14 +101,16 @@ impl Analysis<'_, '_> {
     pub(super) fn check_directories(&mut self) -> Result<(), Error> {
         let mut walk = Walk::default();
         for rvn in self.set.members().iter().map(|volume| volume.rvn()).collect::<Vec<_>>() {
-            let (master, place) =
-                (FileId::MASTER_DIRECTORY.on(rvn), Place { path: Arc::default(), is_lost: false });
+            let (master, location) = (
+                FileId::MASTER_DIRECTORY.on(rvn),
+                Location { path: Arc::default(), is_lost: false },
+            );
             if self.census.file(master).is_some() {
-                self.walk_from(&mut walk, master, place)?;
-            } else if self.log.offer_if(
+                self.walk_from(&mut walk, master, location)?;
+            } else if self.reporter.offer_if(
                 !self.is_out_of_reach(master)
                     && !self.census.get(master).is_some_and(|slot| slot.is_valid()),
-                findings::unopenable_directory(&place.path),
+                findings::unopenable_directory(&location.path),
             )? {
                 let mut is_made = false;
                 self.attempt(
@@ -118,9 +120,9 @@ impl Analysis<'_, '_> {
                 self.queue.directories.extend(
                     is_made.then(|| (master, Rewrite { entries: Vec::new(), added: vec![master] })),
                 );
-                walk.damaged.push((master, place));
+                walk.damaged.push((master, location));
             } else if !self.is_out_of_reach(master) {
-                walk.damaged.push((master, place));
+                walk.damaged.push((master, location));
             }
         }
         self.find_lost_files(&mut walk)?;
@@ -129,7 +131,7 @@ impl Analysis<'_, '_> {
         {
             let mut slot = self.set.slot(file)?;
             if !self.is_out_of_reach(slot.back_link())
-                && self.log.offer(findings::bad_back_link(path))?
+                && self.reporter.offer(findings::bad_back_link(path))?
             {
                 slot.header.put_fid(fh2::BACKLINK, directory.stored_on(file.rvn));
                 self.set.store(&slot)?;
@@ -142,15 +144,15 @@ impl Analysis<'_, '_> {
         &mut self,
         walk: &mut Walk,
         top: FileId,
-        place: Place,
+        location: Location,
     ) -> Result<(), Error> {
-        let mut stack = Vec::from_iter(self.open_directory(walk, top, place)?);
+        let mut stack = Vec::from_iter(self.open_directory(walk, top, location)?);
         while let Some(visit) = stack.last_mut() {
             if let Some(entry) = visit.entries.next() {
                 let below = self.check_entry(walk, visit, entry)?;
                 stack.extend(
                     below
-                        .map(|(id, place)| self.open_directory(walk, id, place))
+                        .map(|(id, location)| self.open_directory(walk, id, location))
                         .transpose()?
                         .flatten(),
                 );
@@ -168,10 +170,10 @@ impl Analysis<'_, '_> {
         &mut self,
         walk: &mut Walk,
         id: FileId,
-        place: Place,
+        location: Location,
     ) -> Result<Option<Visit>, Error> {
         let mut slot = self.set.slot(id)?;
-        self.log.progress.step(
+        self.reporter.progress.step(
             Position::File(id.number),
             walk.entries_seen,
             self.census.members.iter().map(|member| member.slots.len() as u64).sum(),
@@ -181,20 +183,20 @@ impl Analysis<'_, '_> {
             return Ok(None);
         }
         let fault = if contents.unreadable {
-            Some(findings::unreadable_directory(&place.path))
+            Some(findings::unreadable_directory(&location.path))
         } else if contents.malformed {
-            Some(findings::bad_directory(&place.path))
+            Some(findings::bad_directory(&location.path))
         } else {
-            disorder(&contents.entries, self.set.member(id.rvn)?.level(), &place.path)
+            disorder(&contents.entries, self.set.member(id.rvn)?.level(), &location.path)
         };
         let is_changed = fault.is_some();
-        let may_rewrite = fault.map_or(Ok(true), |fault| self.log.offer(fault))?;
+        let may_rewrite = fault.map_or(Ok(true), |fault| self.reporter.offer(fault))?;
         if is_changed {
-            walk.damaged.push((id, place.clone()));
+            walk.damaged.push((id, location.clone()));
         }
         Ok(Some(Visit {
             id,
-            place,
+            location,
             entries: contents.entries.into_iter(),
             rewrite: may_rewrite.then(Rewrite::default),
             is_changed,
@@ -231,22 +233,24 @@ impl Analysis<'_, '_> {
         walk: &mut Walk,
         visit: &mut Visit,
         entry: DirectoryEntry,
-    ) -> Result<Option<(FileId, Place)>, Error> {
+    ) -> Result<Option<(FileId, Location)>, Error> {
         let id = entry.id.seen_from(visit.id.rvn);
-        let shown = || format!("{}{}", visit.place.path, entry.name);
+        let shown = || format!("{}{}", visit.location.path, entry.name);
         let file = self.census.file(id).copied().filter(|_| !self.queue.deleted.contains(&id));
         let (mut keep, mut below) = (true, None);
         walk.entries_seen += 1;
         match file {
             None if self.is_out_of_reach(id) => {
                 if entry.name.names_a_directory() && !self.missing.contains(&id.rvn) {
-                    self.log.report(findings::unopenable_directory(
-                        visit.place.path.child(entry.name.stem()),
+                    self.reporter.report(findings::unopenable_directory(
+                        visit.location.path.child(entry.name.stem()),
                     ))?;
                 }
             }
             None => {
-                keep = !self.log.offer_if(visit.rewrite.is_some(), findings::bad_entry(shown()))?
+                keep = !self
+                    .reporter
+                    .offer_if(visit.rewrite.is_some(), findings::bad_entry(shown()))?
             }
             Some(file) => {
                 if file.back_link == visit.id {
@@ -255,14 +259,14 @@ impl Analysis<'_, '_> {
                 if walk.found.insert(id) {
                     walk.strays
                         .extend((file.back_link != visit.id).then(|| (id, visit.id, shown())));
-                    self.count_usage(id, &visit.place, &entry.name)?;
+                    self.count_usage(id, &visit.location, &entry.name)?;
                     if file.is_directory && id.number != FileId::MASTER_DIRECTORY.number {
                         let path =
-                            Arc::new(Paths::descend(&visit.place.path, entry.name.stem(), id));
-                        below = Some((id, Place { path, ..visit.place }));
+                            Arc::new(Paths::descend(&visit.location.path, entry.name.stem(), id));
+                        below = Some((id, Location { path, ..visit.location }));
                         if !entry.name.names_a_directory()
                             && self.set.slot(id)?.header.has_directory_records()
-                            && self.log.offer_if(
+                            && self.reporter.offer_if(
                                 visit.rewrite.is_some(),
                                 findings::bad_directory_name(shown()),
                             )?
@@ -286,19 +290,19 @@ impl Analysis<'_, '_> {
     pub(super) fn count_usage(
         &mut self,
         id: FileId,
-        place: &Place,
+        location: &Location,
         name: &FileName,
     ) -> Result<(), Error> {
-        let Some(file) = self.census.get(id).filter(|_| self.log.options.wants_usage) else {
+        let Some(file) = self.census.get(id).filter(|_| self.reporter.options.wants_usage) else {
             return Ok(());
         };
         let usage = FileUsage {
             owner: file.owner,
             allocated: self.chains.charges.get(&id).copied().unwrap_or(u64::from(file.mapped) + 1),
             used: file.used,
-            directory: if place.is_lost { "[]".to_owned() } else { place.path.to_string() },
+            directory: if location.is_lost { "[]".to_owned() } else { location.path.to_string() },
             name: name.to_string(),
         };
-        Ok(self.log.auditor.count_usage(&usage)?)
+        Ok(self.reporter.auditor.count_usage(&usage)?)
     }
 }

@@ -2,14 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::chains::{Orphans, is_aligned, is_inside};
 use super::findings::{self, Finding, Rvn};
 use super::{Analysis, Decision};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, Scan};
 use crate::ods2::edit::Editor;
 use crate::ods2::fields::fh2;
 use crate::ods2::{
-    BITS_PER_BLOCK, Characteristics, Date, Error, Extent, FileId, HeaderState, IndexBitmap, Slot,
-    Vbn, Volume, VolumeSet,
+    BITS_PER_BLOCK, Characteristics, Date, Error, FileId, HeaderState, IndexBitmap, Slot, Vbn,
+    VolumeSet,
 };
 use crate::progress::{Cancelled, Position};
 use crate::vms::{FileName, VmsTime};
@@ -23,17 +24,6 @@ const DATES: [(Date, fn() -> Finding); 3] = [
 /// The latest date that is not in the future. A disk records no time zone, so it gets a day's grace.
 pub fn horizon() -> VmsTime {
     VmsTime::now().plus_days(1)
-}
-
-/// Whether an extent is in whole clusters, and then whether it is within the volume.
-pub fn extent_fitness(volume: &Volume, extent: Extent) -> (bool, bool) {
-    let cluster = volume.cluster();
-    let end = volume.size().unwrap_or(volume.device().blocks()).next_multiple_of(cluster);
-    (
-        extent.count.is_multiple_of(cluster)
-            && (extent.is_hole() || extent.lbn.0.is_multiple_of(cluster)),
-        extent.is_hole() || extent.blocks().end.0 <= end,
-    )
 }
 
 /// Whether VMS would hide part of the data from a reader.
@@ -52,7 +42,8 @@ pub fn deserves_a_look(set: &VolumeSet, slot: &Slot, horizon: VmsTime) -> bool {
     let flags =
         Characteristics::MARKED_FOR_DELETE | Characteristics::LOCKED | Characteristics::BAD_BLOCK;
     let fits = |extent| {
-        set.member(slot.id.rvn).is_ok_and(|volume| extent_fitness(volume, extent) == (true, true))
+        set.member(slot.id.rvn)
+            .is_ok_and(|volume| is_aligned(volume, extent) && is_inside(volume, extent))
     };
     let mapped = header
         .extents()
@@ -74,27 +65,13 @@ impl Analysis<'_, '_> {
             self.census.iter().filter(|(_, file)| file.is_valid() && file.is_primary && file.noted);
         let (noted, mut orphans): (Vec<_>, _) = (noted.map(|(id, _)| id).collect(), None);
         for (done, &id) in (0..).zip(&noted) {
-            self.log.progress.step(Position::File(id.number), done, noted.len() as u64)?;
+            self.reporter.progress.step(Position::File(id.number), done, noted.len() as u64)?;
             // An earlier file may have shown this one to be its extension.
             if self.census.file(id).is_some() {
                 self.check_file(self.set.slot(id)?, &mut orphans)?;
             }
         }
         (0..self.set.members().len()).try_for_each(|member| self.check_slots(member))
-    }
-
-    /// From here on the header counts as valid, whether or not it is repaired.
-    pub(super) fn accept_header(&mut self, slot: &mut Slot, reason: &str) -> Result<(), Error> {
-        slot.header.put_fid(fh2::FID, slot.id.on(0));
-        if self.log.offer(findings::bad_header().of(slot).because(reason))? {
-            self.set.store(slot)?;
-            self.set.mark_slot(slot.id, true)?;
-        }
-        self.census
-            .get_mut(slot.id)
-            .into_iter()
-            .for_each(|summary| summary.state = HeaderState::Valid);
-        Ok(())
     }
 
     /// Keeps each primary header whose only fault is its checksum, if its directory vouches for it.
@@ -133,25 +110,7 @@ impl Analysis<'_, '_> {
         Ok(())
     }
 
-    /// Offers a change to a header. `slot` changes only if the disk does.
-    pub(super) fn offer_edit(
-        &mut self,
-        slot: &mut Slot,
-        finding: Finding,
-        edit: impl FnOnce(&mut Slot),
-    ) -> Result<(), Error> {
-        if self.log.offer(finding.of(slot))? {
-            edit(slot);
-            self.set.store(slot)?;
-        }
-        Ok(())
-    }
-
-    fn check_file(
-        &mut self,
-        mut file: Slot,
-        orphans: &mut Option<super::chains::Orphans>,
-    ) -> Result<(), Error> {
+    fn check_file(&mut self, mut file: Slot, orphans: &mut Option<Orphans>) -> Result<(), Error> {
         self.check_flags(&mut file)?;
         for (date, finding) in DATES {
             // VMS keeps a counter in the revision date of the index file.
@@ -194,7 +153,7 @@ impl Analysis<'_, '_> {
         if mapped < u32::MAX.into() {
             self.offer_edit(file, finding, edit)
         } else {
-            Ok(self.log.report(finding.of(file))?)
+            Ok(self.reporter.report(finding.of(file))?)
         }
     }
 
@@ -208,12 +167,12 @@ impl Analysis<'_, '_> {
                     findings::marked_for_delete(),
                     clear(Characteristics::MARKED_FOR_DELETE),
                 )?;
-            } else if self.log.offer(findings::marked_for_delete().of(file))? {
+            } else if self.reporter.offer(findings::marked_for_delete().of(file))? {
                 self.queue.deleted.insert(file.id);
             }
         }
         if flags.contains(Characteristics::LOCKED) {
-            match self.log.decide(findings::locked().of(file), !is_reserved)? {
+            match self.reporter.decide(findings::locked().of(file), !is_reserved)? {
                 Decision::Leave => {}
                 Decision::Delete => _ = self.queue.deleted.insert(file.id),
                 Decision::Repair => {
@@ -225,7 +184,7 @@ impl Analysis<'_, '_> {
         if flags.contains(Characteristics::BAD_BLOCK) {
             let blocks = self.set.blocks_of(&self.set.chain(file));
             let scan = Scan::new(&blocks, Lbn(0)..Lbn(blocks.plausible_blocks()));
-            if scan.run(self.log.progress, |_, _| (), |_| Ok::<(), Cancelled>(()))?.is_empty()
+            if scan.run(self.reporter.progress, |_, _| (), |_| Ok::<(), Cancelled>(()))?.is_empty()
                 && blocks.plausible_blocks() == blocks.blocks()
             {
                 self.offer_edit(
@@ -234,7 +193,7 @@ impl Analysis<'_, '_> {
                     clear(Characteristics::BAD_BLOCK),
                 )?;
             } else {
-                self.log.report(findings::suspect_blocks().of(file))?;
+                self.reporter.report(findings::suspect_blocks().of(file))?;
             }
         }
         Ok(())
@@ -251,7 +210,7 @@ impl Analysis<'_, '_> {
             bitmap.unreadable().iter().flat_map(|blocks| blocks.start.0..blocks.end.0).map(Lbn)
         {
             let vbn = Vbn(4 * home.cluster() + 1 + lbn.0 - home.index_bitmap_lbn().0);
-            if self.log.offer_rewrite(
+            if self.reporter.offer_rewrite(
                 &**volume.device(),
                 lbn,
                 findings::unreadable_index_bitmap(vbn, Rvn(volume.rvn())),
@@ -271,7 +230,7 @@ impl Analysis<'_, '_> {
                 }
             } else if self.census.members[member].unreadable.contains(&number) {
                 if bitmap.in_use(number) {
-                    self.log
+                    self.reporter
                         .report(findings::unreadable_header().of_file(id, FileName::default()))?;
                 } else {
                     self.census.members[member].unreadable.remove(number..number + 1);
@@ -288,7 +247,7 @@ impl Analysis<'_, '_> {
                 "the index file has no slots for file numbers {first} to {}, some of which are marked in use",
                 bitmap.highest()
             );
-            if self.log.offer_if(
+            if self.reporter.offer_if(
                 bitmap.unreadable().is_empty(),
                 findings::bad_header().of_file(id, FileName::default()).because(reason),
             )? {
@@ -305,7 +264,7 @@ impl Analysis<'_, '_> {
                 || "it lies past the end of the index file".to_owned(),
                 ToString::to_string,
             );
-            if self.log.offer(findings::bad_header().of(&slot).because(cause))? {
+            if self.reporter.offer(findings::bad_header().of(&slot).because(cause))? {
                 self.set.retire(&slot)?;
             }
             return Ok(());
@@ -315,11 +274,11 @@ impl Analysis<'_, '_> {
         });
         if !is_marked
             && slot.is_live()
-            && self.log.offer_if(has_a_bit, findings::unmarked_header().of(&slot))?
+            && self.reporter.offer_if(has_a_bit, findings::unmarked_header().of(&slot))?
         {
             self.set.mark_slot(id, true)?;
         }
-        if id.number > slots_in_use && self.log.offer(findings::header_past_end().of(&slot))? {
+        if id.number > slots_in_use && self.reporter.offer(findings::header_past_end().of(&slot))? {
             self.set.extend_index_to(id)?;
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::directories::{Place, Walk};
+use super::directories::{Location, Walk};
 use super::{Analysis, Decision, findings};
 use crate::ods2::{Characteristics, Error, FileId, Paths, Slot};
 use crate::progress::Position;
@@ -27,7 +27,7 @@ impl Analysis<'_, '_> {
         // Directories come first, so that each is attached once with its files still in it.
         unlisted.sort_by_key(|(_, file)| !file.is_directory);
         for (done, &(id, _)) in (0..).zip(&unlisted) {
-            self.log.progress.step(Position::File(id.number), done, unlisted.len() as u64)?;
+            self.reporter.progress.step(Position::File(id.number), done, unlisted.len() as u64)?;
             for top in self.unlisted_ancestry(walk, id) {
                 if walk.found.contains(top) {
                     continue;
@@ -36,11 +36,11 @@ impl Analysis<'_, '_> {
                 if !self.is_out_of_reach(slot.back_link()) {
                     self.report_lost(&slot)?;
                 } else if !std::mem::replace(&mut has_said_why, true) {
-                    self.log.report(findings::lost_files_left())?;
+                    self.reporter.report(findings::lost_files_left())?;
                 }
-                let place =
-                    Place { path: Paths::new(&self.set).directory_of(&slot), is_lost: true };
-                self.take_in(walk, &slot, &place)?;
+                let location =
+                    Location { path: Paths::new(&self.set).directory_of(&slot), is_lost: true };
+                self.take_in(walk, &slot, &location)?;
                 self.adopt(walk, &mut children)?;
             }
         }
@@ -71,7 +71,7 @@ impl Analysis<'_, '_> {
         {
             return Ok(());
         }
-        match self.log.decide(findings::lost_file().of(slot), !is_reserved)? {
+        match self.reporter.decide(findings::lost_file().of(slot), !is_reserved)? {
             Decision::Leave => {}
             Decision::Delete => _ = self.queue.deleted.insert(slot.id),
             Decision::Repair => self.queue.lost.push(slot.id),
@@ -79,17 +79,17 @@ impl Analysis<'_, '_> {
         Ok(())
     }
 
-    /// Counts a file as found at `place`, and walks it if it is a directory that is to stay.
-    fn take_in(&mut self, walk: &mut Walk, slot: &Slot, place: &Place) -> Result<(), Error> {
+    /// Counts a file as found at `location`, and walks it if it is a directory that is to stay.
+    fn take_in(&mut self, walk: &mut Walk, slot: &Slot, location: &Location) -> Result<(), Error> {
         walk.found.insert(slot.id);
         let name = slot.header.name();
-        self.count_usage(slot.id, place, &name)?;
+        self.count_usage(slot.id, location, &name)?;
         if slot.header.is_directory()
             && slot.id.number != FileId::MASTER_DIRECTORY.number
             && !self.queue.deleted.contains(&slot.id)
         {
-            let path = Arc::new(Paths::descend(&place.path, name.stem(), slot.id));
-            self.walk_from(walk, slot.id, Place { path, ..*place })?;
+            let path = Arc::new(Paths::descend(&location.path, name.stem(), slot.id));
+            self.walk_from(walk, slot.id, Location { path, ..*location })?;
         }
         Ok(())
     }
@@ -100,24 +100,24 @@ impl Analysis<'_, '_> {
         walk: &mut Walk,
         children: &mut FxHashMap<FileId, Vec<FileId>>,
     ) -> Result<(), Error> {
-        while let Some((directory, place)) = walk.damaged.pop() {
+        while let Some((directory, location)) = walk.damaged.pop() {
             for id in children.remove(&directory).unwrap_or_default() {
                 let slot = self.set.slot(id)?;
                 let is_going =
                     slot.header.characteristics().contains(Characteristics::MARKED_FOR_DELETE)
                         && !self.is_reserved(id);
                 if !walk.found.contains(id) && !is_going {
-                    self.log.report(
+                    self.reporter.report(
                         findings::lost_file()
                             .of(&slot)
-                            .because(format!("rebuilding {} puts it back", place.path)),
+                            .because(format!("rebuilding {} puts it back", location.path)),
                     )?;
                     self.queue
                         .directories
                         .get_mut(&directory)
                         .into_iter()
                         .for_each(|rewrite| rewrite.added.push(id));
-                    self.take_in(walk, &slot, &place)?;
+                    self.take_in(walk, &slot, &location)?;
                 }
             }
         }

@@ -27,7 +27,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use statistics::Statistics;
 
 use crate::device::{BlockDevice, Lbn};
+use crate::ods2::HeaderState;
 use crate::ods2::edit::Editor;
+use crate::ods2::fields::fh2;
 use crate::ods2::{Census, Error, FileId, Mapping, Slot, VolumeSet};
 use crate::progress::{Cancelled, Progress};
 use crate::vms::{Uic, VmsTime};
@@ -73,7 +75,7 @@ pub struct Options {
 }
 
 #[derive(Debug, Default)]
-pub struct Outcome {
+pub struct Totals {
     pub found: u64,
     pub remaining: u64,
     /// Whether a fault in the volume's own structures ended the run.
@@ -89,46 +91,53 @@ pub fn analyze(
     options: Options,
     auditor: &mut dyn Auditor,
     progress: &dyn Progress,
-) -> Result<Outcome, Error> {
-    let mut log = Log { auditor, options, progress, found: 0, has_repaired: false };
-    let mut outcome = check(devices, &mut log)?;
-    if log.has_repaired {
+) -> Result<Totals, Error> {
+    let mut reporter = Reporter { auditor, options, progress, found: 0, has_repaired: false };
+    let mut outcome = check(devices, &mut reporter)?;
+    if reporter.has_repaired {
         // What remains is measured, not deduced.
         let options = Options { wants_usage: false, ..options };
         let again = check(
             devices,
-            &mut Log { auditor: &mut Silent, options, progress, found: 0, has_repaired: false },
+            &mut Reporter {
+                auditor: &mut Silent,
+                options,
+                progress,
+                found: 0,
+                has_repaired: false,
+            },
         )?;
-        outcome = Outcome { found: outcome.found, ..again };
+        outcome = Totals { found: outcome.found, ..again };
     }
     Ok(outcome)
 }
 
-fn check(devices: &[Arc<dyn BlockDevice>], log: &mut Log<'_>) -> Result<Outcome, Error> {
-    let Some(set) = volumes::check(devices, log)? else {
-        return Ok(Outcome {
-            found: log.found,
-            remaining: log.found,
+fn check(devices: &[Arc<dyn BlockDevice>], reporter: &mut Reporter<'_>) -> Result<Totals, Error> {
+    let Some(set) = volumes::check(devices, reporter)? else {
+        return Ok(Totals {
+            found: reporter.found,
+            remaining: reporter.found,
             is_cut_short: true,
-            ..Outcome::default()
+            ..Totals::default()
         });
     };
-    let quotas = quotas::load(&set, log)?;
+    let quotas = quotas::load(&set, reporter)?;
     let horizon = headers::horizon();
-    let census =
-        Census::take(&set, log.progress, |slot| headers::deserves_a_look(&set, slot, horizon))?;
+    let census = Census::take(&set, reporter.progress, |slot| {
+        headers::deserves_a_look(&set, slot, horizon)
+    })?;
     let mut analysis = Analysis {
         missing: set.missing(),
         set,
         census,
-        log,
+        reporter,
         horizon,
         editor: None,
         chains: Chains::default(),
         queue: Queue::default(),
     };
     analysis.check_headers()?;
-    if analysis.log.options.read_check {
+    if analysis.reporter.options.read_check {
         analysis.read_every_block()?;
     }
     analysis.check_bitmaps()?;
@@ -136,18 +145,24 @@ fn check(devices: &[Arc<dyn BlockDevice>], log: &mut Log<'_>) -> Result<Outcome,
     analysis.check_quotas(quotas)?;
     analysis.check_volume_list()?;
     analysis.finish_repairs()?;
-    let Analysis { set, census, log, .. } = analysis;
-    let statistics = log
+    let Analysis { set, census, reporter, .. } = analysis;
+    let statistics = reporter
         .options
         .wants_statistics
-        .then(|| Statistics::of(&set, &census, log.progress))
+        .then(|| Statistics::of(&set, &census, reporter.progress))
         .transpose()?;
     let files = census.iter().filter(|(_, file)| file.is_valid() && file.is_primary).count() as u64;
-    Ok(Outcome { found: log.found, remaining: log.found, is_cut_short: false, files, statistics })
+    Ok(Totals {
+        found: reporter.found,
+        remaining: reporter.found,
+        is_cut_short: false,
+        files,
+        statistics,
+    })
 }
 
 /// The findings so far, and the way to the user.
-struct Log<'a> {
+struct Reporter<'a> {
     auditor: &'a mut dyn Auditor,
     options: Options,
     progress: &'a dyn Progress,
@@ -155,7 +170,7 @@ struct Log<'a> {
     has_repaired: bool,
 }
 
-impl Log<'_> {
+impl Reporter<'_> {
     /// Reports something that has no repair of its own.
     fn report(&mut self, finding: Finding) -> Result<(), Cancelled> {
         self.found += 1;
@@ -222,7 +237,7 @@ struct Analysis<'a, 'b> {
     set: VolumeSet,
     missing: Vec<u8>,
     census: Census,
-    log: &'a mut Log<'b>,
+    reporter: &'a mut Reporter<'b>,
     horizon: VmsTime,
     /// Made when first needed, which is after the bitmaps have been repaired.
     editor: Option<Editor>,
@@ -240,6 +255,34 @@ impl Analysis<'_, '_> {
         self.set.member(id.rvn).is_ok_and(|volume| volume.is_reserved(id))
     }
 
+    /// Offers a change to a header. `slot` changes only if the disk does.
+    fn offer_edit(
+        &mut self,
+        slot: &mut Slot,
+        finding: Finding,
+        edit: impl FnOnce(&mut Slot),
+    ) -> Result<(), Error> {
+        if self.reporter.offer(finding.of(slot))? {
+            edit(slot);
+            self.set.store(slot)?;
+        }
+        Ok(())
+    }
+
+    /// From here on the header counts as valid, whether or not it is repaired.
+    fn accept_header(&mut self, slot: &mut Slot, reason: &str) -> Result<(), Error> {
+        slot.header.put_fid(fh2::FID, slot.id.on(0));
+        if self.reporter.offer(findings::bad_header().of(slot).because(reason))? {
+            self.set.store(slot)?;
+            self.set.mark_slot(slot.id, true)?;
+        }
+        self.census
+            .get_mut(slot.id)
+            .into_iter()
+            .for_each(|summary| summary.state = HeaderState::Valid);
+        Ok(())
+    }
+
     /// Runs a repair that needs space. If there is none, `failure` says so and the run goes on.
     fn attempt(
         &mut self,
@@ -248,7 +291,9 @@ impl Analysis<'_, '_> {
     ) -> Result<(), Error> {
         let editor = match &mut self.editor {
             Some(editor) => editor,
-            None => self.editor.insert(Editor::new(&self.set, &self.census, self.log.progress)?),
+            None => {
+                self.editor.insert(Editor::new(&self.set, &self.census, self.reporter.progress)?)
+            }
         };
         let outcome = repair(editor);
         // The index file may have grown.
@@ -260,7 +305,7 @@ impl Analysis<'_, '_> {
                 | Error::DamagedDirectory(_)
                 | Error::Immovable(_)
                 | Error::MissingMember(_)),
-            ) => Ok(self.log.auditor.hear(&failure().because(cause))?),
+            ) => Ok(self.reporter.auditor.hear(&failure().because(cause))?),
             outcome => outcome,
         }
     }

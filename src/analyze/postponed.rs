@@ -36,7 +36,7 @@ impl Rewrite {
 
 impl Analysis<'_, '_> {
     pub(super) fn finish_repairs(&mut self) -> Result<(), Error> {
-        if !self.log.has_repaired {
+        if !self.reporter.has_repaired {
             return Ok(());
         }
         for id in self.queue.deleted.clone() {
@@ -46,7 +46,7 @@ impl Analysis<'_, '_> {
         let directories = std::mem::take(&mut self.queue.directories);
         let total = directories.len() as u64;
         for (done, (id, rewrite)) in (0..).zip(directories) {
-            self.log.progress.step(Position::File(id.number), done, total)?;
+            self.reporter.progress.step(Position::File(id.number), done, total)?;
             let (slot, mut rewrite) = (self.set.slot(id)?, rewrite.without_clashes(id));
             rewrite.added.retain(|&file| {
                 !self.is_out_of_reach(file) && self.set.slot(file).is_ok_and(|slot| slot.id == file)
@@ -64,7 +64,7 @@ impl Analysis<'_, '_> {
             )?;
         }
         // Repairs move blocks between files and owners, so the last two steps count afresh.
-        let census = Census::take(&self.set, self.log.progress, |_| false)?;
+        let census = Census::take(&self.set, self.reporter.progress, |_| false)?;
         self.settle_bitmaps(&census)?;
         self.settle_quotas(&census)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Analysis, Log, findings};
+use super::{Analysis, Reporter, findings};
 use crate::ods2::quota::QuotaFile;
 use crate::ods2::{Error, Vbn, VolumeSet};
 use crate::vms::Uic;
@@ -10,19 +10,19 @@ use crate::vms::Uic;
 pub type Figures = BTreeMap<Uic, u64>;
 
 /// The recorded figures, if the volume keeps quotas and they can all be read.
-pub fn load(set: &VolumeSet, log: &mut Log<'_>) -> Result<Option<Figures>, Error> {
+pub fn load(set: &VolumeSet, reporter: &mut Reporter<'_>) -> Result<Option<Figures>, Error> {
     let Some(file) = QuotaFile::open(set) else {
         if QuotaFile::find(set).is_some() {
-            log.report(
+            reporter.report(
                 findings::unopenable_quotas()
                     .because("it is not a contiguous file of 32-byte fixed records"),
             )?;
         }
         return Ok(None);
     };
-    file.unreadable
-        .iter()
-        .try_for_each(|blocks| log.report(findings::unreadable_quotas(Vbn::of(blocks.start))))?;
+    file.unreadable.iter().try_for_each(|blocks| {
+        reporter.report(findings::unreadable_quotas(Vbn::of(blocks.start)))
+    })?;
     Ok(file.unreadable.is_empty().then(|| file.usage()))
 }
 
@@ -51,7 +51,7 @@ impl Analysis<'_, '_> {
         for (owner, recorded, used) in
             recorded.map_or_else(Vec::new, |recorded| differences(&recorded, &self.census.usage()))
         {
-            if !self.log.offer(findings::wrong_quota(recorded, used, owner))? {
+            if !self.reporter.offer(findings::wrong_quota(recorded, used, owner))? {
                 left.insert(owner);
             }
         }

@@ -18,7 +18,7 @@ impl Analysis<'_, '_> {
             let (mut unreadable, total) = (RangeSet::new(), volume.present_blocks());
             for run in census.claims.clusters(1, is_checked).0 {
                 let report = |last: Lbn, _, _| {
-                    self.log.progress.step(Position::Block(last.0), last.0.min(total), total)
+                    self.reporter.progress.step(Position::Block(last.0), last.0.min(total), total)
                 };
                 unreadable.extend(
                     Scan::new(&**volume.device(), run).skipping_holes(true).run_reporting(
@@ -46,7 +46,7 @@ impl Analysis<'_, '_> {
                     .take(super::bitmaps::MOST_RUNS_PER_FILE)
                 {
                     let finding = findings::unreadable_file(*vbns.start()).of(file);
-                    self.log.report(if vbns.start() == vbns.end() {
+                    self.reporter.report(if vbns.start() == vbns.end() {
                         finding
                     } else {
                         finding.because(format!(

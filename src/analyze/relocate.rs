@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rangemap::RangeSet;
 
+use super::chains::is_aligned;
 use super::{Analysis, findings};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::ods2::edit::Editor;
@@ -131,14 +132,12 @@ impl Analysis<'_, '_> {
         sharing.sort_by_key(|&(_, may_move)| may_move);
         let mut kept = BTreeMap::<u8, RangeSet<Lbn>>::new();
         for (done, &(id, may_move)) in (0..).zip(&sharing) {
-            self.log.progress.step(Position::File(id.number), done, sharing.len() as u64)?;
+            self.reporter.progress.step(Position::File(id.number), done, sharing.len() as u64)?;
             let chain = self.set.own_chain(&self.set.slot(id)?);
             if may_move && self.clashes(&chain, &kept) {
                 let is_fit = |slot: &Slot| {
                     self.set.member(slot.id.rvn).is_ok_and(|volume| {
-                        slot.header
-                            .extents()
-                            .all(|extent| super::headers::extent_fitness(volume, extent).0)
+                        slot.header.extents().all(|extent| is_aligned(volume, extent))
                     })
                 };
                 let in_one_piece = chain.headers[0]

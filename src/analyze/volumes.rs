@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::findings::{self, Rvn};
 use super::patched::Patched;
-use super::{Analysis, Log};
+use super::{Analysis, Reporter};
 use crate::device::{BlockDevice, Lbn};
 use crate::ods2::fields::{fh2, scb};
 use crate::ods2::volume_list;
@@ -16,29 +16,31 @@ use crate::ods2::{
 /// Returns the volumes as the later stages should see them, unless a fault ends the run.
 pub fn check(
     devices: &[Arc<dyn BlockDevice>],
-    log: &mut Log<'_>,
+    reporter: &mut Reporter<'_>,
 ) -> Result<Option<VolumeSet>, Error> {
     let mut members = Vec::new();
     for (position, device) in (1..=u8::MAX).zip(devices) {
-        let Some(volume) = check_member(device, Rvn(position), log)? else { return Ok(None) };
+        let Some(volume) = check_member(device, Rvn(position), reporter)? else { return Ok(None) };
         members.push(volume);
     }
     let set = VolumeSet::bind(members)?;
-    set.missing().into_iter().try_for_each(|rvn| log.report(findings::missing_volume(Rvn(rvn))))?;
+    set.missing()
+        .into_iter()
+        .try_for_each(|rvn| reporter.report(findings::missing_volume(Rvn(rvn))))?;
     Ok(Some(set))
 }
 
 fn check_member(
     device: &Arc<dyn BlockDevice>,
     position: Rvn,
-    log: &mut Log<'_>,
+    reporter: &mut Reporter<'_>,
 ) -> Result<Option<Volume>, Error> {
-    let (volume, notes) = match Volume::mount(Arc::clone(device), log.options.mapping) {
+    let (volume, notes) = match Volume::mount(Arc::clone(device), reporter.options.mapping) {
         Ok(mounted) => mounted,
         Err(error) => {
             let has_home =
                 !matches!(error, MountError::Ods1) && Volume::find_home(&**device).is_some();
-            log.report(
+            reporter.report(
                 if has_home {
                     findings::no_index_header(position)
                 } else {
@@ -51,32 +53,36 @@ fn check_member(
     };
     let (home, rvn) = (volume.home().ok_or(Error::NoHomeBlock)?, Rvn(volume.rvn()));
     if home.set_count() > 255 {
-        log.report(findings::too_many_volumes())?;
+        reporter.report(findings::too_many_volumes())?;
         return Ok(None);
     }
     if device.read_block(Lbn(0)).is_err() {
-        log.report(findings::unreadable_boot_block(rvn))?;
+        reporter.report(findings::unreadable_boot_block(rvn))?;
     }
-    check_home_blocks(&volume, home, log)?;
+    check_home_blocks(&volume, home, reporter)?;
     let uses_backup = notes.iter().any(|note| matches!(note, MountNote::BackupIndexHeader(..)));
-    let device = check_index_headers(device, home, uses_backup, log)?;
-    let mapping = log.options.mapping;
+    let device = check_index_headers(device, home, uses_backup, reporter)?;
+    let mapping = reporter.options.mapping;
     let remount = || {
         Volume::mount(Arc::clone(&device), mapping)
             .map(|(volume, _)| volume)
             .map_err(|_| Error::NotMapped)
     };
-    check_control_block(&remount()?, home, log)?;
+    check_control_block(&remount()?, home, reporter)?;
     let volume = remount()?;
     match StorageBitmap::of(&volume) {
         Ok(_) => return Ok(Some(volume)),
-        Err(Error::BadBitmap) => log.report(findings::bad_bitmap(rvn))?,
-        Err(cause) => log.report(findings::unopenable_bitmap(rvn).because(cause))?,
+        Err(Error::BadBitmap) => reporter.report(findings::bad_bitmap(rvn))?,
+        Err(cause) => reporter.report(findings::unopenable_bitmap(rvn).because(cause))?,
     }
     Ok(None)
 }
 
-fn check_home_blocks(volume: &Volume, home: &HomeBlock, log: &mut Log<'_>) -> Result<(), Error> {
+fn check_home_blocks(
+    volume: &Volume,
+    home: &HomeBlock,
+    reporter: &mut Reporter<'_>,
+) -> Result<(), Error> {
     let (device, rvn, index) =
         (volume.device(), Rvn(volume.rvn()), volume.index().ok_or(Error::NotMapped)?);
     for vbn in (2..=3 * home.cluster()).map(Vbn) {
@@ -84,9 +90,11 @@ fn check_home_blocks(volume: &Volume, home: &HomeBlock, log: &mut Log<'_>) -> Re
         let due = home.copy_for(lbn, vbn).0;
         let rewrite = match device.read_block(lbn) {
             Ok(block) if block == due => false,
-            Ok(_) if vbn == Vbn(2) => log.offer(findings::bad_primary_home(vbn, rvn))?,
-            Ok(_) => log.offer(findings::bad_alternate_home(vbn, rvn))?,
-            Err(_) => log.offer_rewrite(&**device, lbn, findings::unreadable_home(vbn, rvn))?,
+            Ok(_) if vbn == Vbn(2) => reporter.offer(findings::bad_primary_home(vbn, rvn))?,
+            Ok(_) => reporter.offer(findings::bad_alternate_home(vbn, rvn))?,
+            Err(_) => {
+                reporter.offer_rewrite(&**device, lbn, findings::unreadable_home(vbn, rvn))?
+            }
         };
         if rewrite {
             device.write(lbn, &due)?;
@@ -101,7 +109,7 @@ fn check_index_headers(
     device: &Arc<dyn BlockDevice>,
     home: &HomeBlock,
     uses_backup: bool,
-    log: &mut Log<'_>,
+    reporter: &mut Reporter<'_>,
 ) -> Result<Arc<dyn BlockDevice>, Error> {
     let (primary, backup, rvn) =
         (home.index_header_lbn(), home.backup_index_header_lbn(), Rvn(home.rvn()));
@@ -120,8 +128,8 @@ fn check_index_headers(
     let is_mapped = good.extents().any(|extent| extent.blocks().contains(&other_lbn));
     let rewrite = match device.read_block(other_lbn).map(Header) {
         Ok(other) if !uses_backup && agrees(&other) => false,
-        Ok(_) => log.offer_if(is_mapped, finding)?,
-        Err(_) => log.offer_rewrite(
+        Ok(_) => reporter.offer_if(is_mapped, finding)?,
+        Err(_) => reporter.offer_rewrite(
             &**device,
             if is_mapped { other_lbn } else { Lbn(u64::MAX) },
             finding,
@@ -135,14 +143,20 @@ fn check_index_headers(
     Ok(Arc::clone(device))
 }
 
-fn check_control_block(volume: &Volume, home: &HomeBlock, log: &mut Log<'_>) -> Result<(), Error> {
+fn check_control_block(
+    volume: &Volume,
+    home: &HomeBlock,
+    reporter: &mut Reporter<'_>,
+) -> Result<(), Error> {
     let (device, rvn) = (volume.device(), Rvn(volume.rvn()));
     let Ok(lbn) = volume.storage_control_lbn() else { return Ok(()) };
     let old = device.read_block(lbn).map(StorageControlBlock);
     let rewrite = match old.as_ref().map(|block| block.faults(Some(home))) {
         Ok(faults) if faults.is_empty() => false,
-        Ok(faults) => log.offer(findings::bad_control_block(rvn).because(&faults[0]))?,
-        Err(_) => log.offer_rewrite(&**device, lbn, findings::unreadable_control_block(rvn))?,
+        Ok(faults) => reporter.offer(findings::bad_control_block(rvn).because(&faults[0]))?,
+        Err(_) => {
+            reporter.offer_rewrite(&**device, lbn, findings::unreadable_control_block(rvn))?
+        }
     };
     if rewrite {
         let bitmap_blocks =
@@ -203,7 +217,7 @@ impl Analysis<'_, '_> {
         });
         let due: Vec<_> = std::iter::once(home.set_name()).chain(labels).collect();
         if !stored.starts_with(&due)
-            && self.log.offer_if(file.is_live(), findings::bad_volume_list())?
+            && self.reporter.offer_if(file.is_live(), findings::bad_volume_list())?
         {
             self.queue.volume_list = Some(volume_list::encode(due.into_iter()));
         }

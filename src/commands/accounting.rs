@@ -1,13 +1,14 @@
 //! ACCOUNTING.
 
-use super::log_files::{self, Inputs, LogKind, OUTPUT_QUALIFIERS, Outputs, entry};
-use super::{Failure, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, Value};
 use crate::logs::accounting::{
-    Accounting, Field, Form, ITEMS, KEYS, PROCESS_TYPES, Request, SORT_KEYS, SortKey, Summary,
-    TYPES, Test,
+    Accounting, AccountingOptions, Field, Form, ITEMS, KEYS, PROCESS_TYPES, SORT_KEYS, SortKey,
+    Summary, TYPES, Test,
 };
 use crate::logs::{Channel, Wanted};
+use crate::session::log_files::{self, Inputs, LogKind, OUTPUT_QUALIFIERS, Outputs, entry};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 
 const MOST_SORT_KEYS: usize = 10;
 
@@ -170,7 +171,7 @@ fn form(command: &Command) -> Result<Form, SyntaxError> {
 }
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    let mut request = Request {
+    let mut request = AccountingOptions {
         tests: tests(session, command, out)?,
         period: log_files::period(command, ["SINCE", "BEFORE"])?,
         order: order(command)?,
@@ -182,7 +183,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let inputs = Inputs::find(session, &FILES, command.parameters(0), out)?;
     request.rights = inputs.rights(out)?;
     let mut outputs = Outputs::new(session, command, out);
-    outputs.create_main(&inputs)?;
+    inputs.create_main(&mut outputs)?;
     if request.keeps_rejected {
         outputs.create(Channel::Rejected, "REJECTED", &inputs.name_with("REJ"))?;
     }

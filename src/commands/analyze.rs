@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::selection::{Indexing, Member, Selection};
-use super::{Answer, CONFIRM, Failure, JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
+use crate::analyze::Totals;
 use crate::analyze::usage::{self, FileUsage};
 use crate::analyze::{self, Auditor, Decision, Finding, Options, Statistics};
 use crate::dcl::{Command, Form, Kind, Parameter, Qualifier, Syntax};
@@ -14,6 +14,10 @@ use crate::host;
 use crate::ods2::{HeaderState, Mapping};
 use crate::progress::Cancelled;
 use crate::rms::write_variable_record;
+use crate::session::HeldFailure;
+use crate::session::operands::{CONFIRM, JSON, OUTPUT};
+use crate::session::selection::{Indexing, Member, Selection};
+use crate::session::{Answer, Outcome, Output, Session, messages};
 use crate::vms::VmsTime;
 use crate::vms::text::counted;
 
@@ -41,18 +45,10 @@ struct Listener<'a> {
     command: &'a Command,
     out: &'a Output<'a>,
     usage: Option<(BufWriter<std::fs::File>, PathBuf)>,
-    /// Why the analysis was stopped, if that was not Ctrl-C.
-    failure: Option<Failure>,
+    failure: HeldFailure,
 }
 
 impl Listener<'_> {
-    fn keep<T>(&mut self, result: Result<T, Failure>) -> Result<T, Cancelled> {
-        result.map_err(|failure| {
-            self.failure = Some(failure);
-            Cancelled
-        })
-    }
-
     fn add_usage(&mut self, record: &[u8]) -> Outcome {
         let Some((file, path)) = &mut self.usage else { return Ok(()) };
         Ok(write_variable_record(file, record)
@@ -71,7 +67,7 @@ impl Auditor for Listener<'_> {
         } else {
             self.out.line(finding)
         };
-        self.keep(written)
+        self.failure.hold(written)
     }
 
     fn decide(&mut self, may_delete: bool) -> Result<Decision, Cancelled> {
@@ -86,7 +82,7 @@ impl Auditor for Listener<'_> {
             },
             may_delete,
         );
-        Ok(match self.keep(answer)? {
+        Ok(match self.failure.hold(answer)? {
             Answer::Yes => Decision::Repair,
             Answer::No => Decision::Leave,
             Answer::Delete => Decision::Delete,
@@ -95,15 +91,15 @@ impl Auditor for Listener<'_> {
 
     fn count_usage(&mut self, file: &FileUsage) -> Result<(), Cancelled> {
         let written = self.add_usage(&file.record());
-        self.keep(written)
+        self.failure.hold(written)
     }
 }
 
 fn list_headers(session: &Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
-    let listing = Output::new(out.console, out.is_json());
+    let listing = Output::new(out.frontend, out.is_json());
     if command.value("LIST").is_some() {
-        listing.redirect(session, command, "LIST", "VERIFY.LIS")?;
+        session.redirect(&listing, command, "LIST", "VERIFY.LIS")?;
     }
     if !out.is_json() {
         listing.line(format_args!(
@@ -196,7 +192,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         overwrites_unreadable: selection.is_draft()
             || selection.members[0].disk.journal_path().is_none(),
     };
-    let mut listener = Listener { command, out, usage: None, failure: None };
+    let mut listener = Listener { command, out, usage: None, failure: HeldFailure::default() };
     if command.has("USAGE") {
         let (home, path) = (
             home.ok_or_else(messages::needs_home_block)?,
@@ -208,11 +204,11 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     if command.has("LIST") {
         list_headers(session, command, out)?;
     }
-    out.redirect(session, command, "OUTPUT", "DISKBLOCK.LIS")?;
+    session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
     let mut check = |selection: &Selection| {
         let devices: Vec<_> = selection.members.iter().map(Member::device).collect();
         analyze::analyze(&devices, options, &mut listener, out)
-            .map_err(|error| listener.failure.take().unwrap_or_else(|| error.into()))
+            .map_err(|error| listener.failure.or(error))
     };
     let outcome = if command.has("REPAIR") {
         session.selected_mut()?.change(&command.text, check)?
@@ -230,8 +226,8 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     summarise(&outcome, command.has("REPAIR"), out)
 }
 
-fn summarise(outcome: &analyze::Outcome, was_repairing: bool, out: &Output<'_>) -> Outcome {
-    let analyze::Outcome { found, remaining, files, is_cut_short, .. } = *outcome;
+fn summarise(outcome: &Totals, was_repairing: bool, out: &Output<'_>) -> Outcome {
+    let Totals { found, remaining, files, is_cut_short, .. } = *outcome;
     if out.is_json() {
         return out.json(&json!({ "type": "summary", "files": files, "found": found, "remaining": remaining, "complete": !is_cut_short }));
     }

@@ -1,13 +1,14 @@
 //! ANALYZE/AUDIT.
 
-use super::log_files::{self, Inputs, LogKind, OUTPUT_QUALIFIERS, Outputs, entry};
-use super::{Failure, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{self, Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, Value};
 use crate::logs::Wanted;
 use crate::logs::audit::{
-    self, Audit, CLASSES, CRITERIA, Classes, Criterion, Data, Form, Request, Secrets, Subject,
+    self, Audit, AuditOptions, CLASSES, CRITERIA, Classes, Criterion, Data, Form, Secrets, Subject,
     Summary,
 };
+use crate::session::log_files::{self, Inputs, LogKind, OUTPUT_QUALIFIERS, Outputs, entry};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::Wildcard;
 
 const FILES: LogKind = LogKind {
@@ -143,7 +144,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     }
     let secrets = if command.has("PASSWORDS") { Secrets::Shown } else { Secrets::Masked };
     let reader = CriteriaReader { session, out, secrets };
-    let mut request = Request {
+    let mut request = AuditOptions {
         classes: classes(command.values("EVENT_TYPE"))?,
         period: log_files::period(command, ["SINCE", "BEFORE"])?,
         selected: reader.read(command.values("SELECT"))?,
@@ -157,6 +158,6 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let inputs = Inputs::find(session, &FILES, command.parameters(0), out)?;
     request.rights = inputs.rights(out)?;
     let mut outputs = Outputs::new(session, command, out);
-    outputs.create_main(&inputs)?;
+    inputs.create_main(&mut outputs)?;
     inputs.feed(Audit::new(request), outputs, false)
 }

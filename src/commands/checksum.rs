@@ -1,7 +1,8 @@
-use super::{Message, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Qualifier, Syntax};
-use crate::device::Block;
-use crate::ods2::fields::{Field, Structure};
+use crate::ods2::fields::Structure;
+use crate::session::store_checksums;
+use crate::session::{Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -10,16 +11,6 @@ pub const VERBS: &[Verb] = &[Verb {
     },
     run,
 }];
-
-/// Stores each checksum of `structure`, and returns a message for each.
-pub fn store_checksums(structure: Structure, block: &mut Block) -> Vec<Message> {
-    let store = |field: &Field| {
-        let old = field.get(block);
-        field.store_checksum(block);
-        messages::checksum_changed(old, field.get(block))
-    };
-    structure.checksums().iter().map(store).collect()
-}
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let structure = if command.has("HOME") { Structure::Home } else { Structure::Header };

@@ -1,6 +1,7 @@
-use super::selection::total_blocks;
-use super::{Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Syntax};
+use crate::session::selection::total_blocks;
+use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
 pub const VERBS: &[Verb] = &[Verb { syntax: Syntax::added("COMMIT"), run }];
@@ -25,7 +26,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         return Err(messages::cannot_commit(&member.name, &member.image.description()).into());
     }
     selection.past_the_draft(|selection| {
-        let journalled = |selection: &super::selection::Selection| {
+        let journalled = |selection: &crate::session::selection::Selection| {
             selection
                 .members
                 .iter()

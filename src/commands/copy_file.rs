@@ -1,8 +1,6 @@
 use std::io::Write;
 
-use super::host_files::suffixed;
-use super::operands::{FID, target};
-use super::{CONFIRM, Failure, OUTPUT, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::device::{BLOCK_SIZE, BlockDevice};
 use crate::host;
@@ -10,6 +8,10 @@ use crate::ods2::{Damage, FileId, Slot, Span, VolumeSet};
 use crate::recover::extract::set_modified;
 use crate::recover::{self, CopyError, Doubts, copy_bytes, file_definition};
 use crate::rms::Organization;
+use crate::session::host_paths::suffixed;
+use crate::session::operands::{CONFIRM, OUTPUT};
+use crate::session::operands::{FID, target};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {

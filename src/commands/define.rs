@@ -1,5 +1,6 @@
-use super::{Outcome, Output, Session, Verb};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
+use crate::session::{Outcome, Output, Session};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {

@@ -1,8 +1,9 @@
-use super::operands::{SIZES, address};
-use super::{Outcome, Output, Session, Verb};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, SyntaxFault};
 use crate::device::BLOCK_SIZE;
 use crate::ods2::fields;
+use crate::session::operands::{SIZES, address};
+use crate::session::{Outcome, Output, Session};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {

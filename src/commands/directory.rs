@@ -1,12 +1,12 @@
-use std::fmt::{self, Display};
-
-use super::dump::header_lines;
-use super::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
-use super::{Failure, JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
-use crate::ods2::{Extent, FileId, Generation, HeaderState, Slot, Vbn};
+use crate::ods2::{Extent, FileId, Generation, HeaderState, Vbn};
 use crate::recover::{Description, Doubts, States, describe, lost_entries};
-use crate::vms::{DirectoryPath, FileName};
+use crate::session::display::header_lines;
+use crate::session::display::listing_line;
+use crate::session::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
+use crate::session::operands::{JSON, OUTPUT};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -17,36 +17,6 @@ pub const VERBS: &[Verb] = &[Verb {
     },
     run,
 }];
-
-struct ListingLine<'a>(&'a Slot, &'a DirectoryPath, &'a FileName);
-
-impl Display for ListingLine<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self(slot, directory, name) = self;
-        let (mut number, mut lbn, whole) = (
-            itoa::Buffer::new(),
-            itoa::Buffer::new(),
-            (slot.id.rvn != 0).then(|| slot.id.to_string()),
-        );
-        let id = whole.as_deref().map_or((number.format(slot.id.number), 10), |whole| (whole, 14));
-        // The formatter pads a character at a time, which would be a quarter of a long listing's time.
-        for (label, (text, width)) in [("FID: ", id), ("LBN: ", (lbn.format(slot.lbn.0), 11))] {
-            let padding = &"              "[..usize::saturating_sub(width, text.len()).max(1)];
-            [label, text, padding].into_iter().try_for_each(|part| f.write_str(part))?;
-        }
-        directory.fmt(f).and_then(|()| name.fmt(f))?;
-        f.write_str(if slot.generation == Generation::Earlier { "  (earlier volume)" } else { "" })
-    }
-}
-
-/// The line by which every command names a file. In a volume set it shows the whole FID.
-pub fn listing_line<'a>(
-    slot: &'a Slot,
-    directory: &'a DirectoryPath,
-    name: &'a FileName,
-) -> impl Display + 'a {
-    ListingLine(slot, directory, name)
-}
 
 #[derive(serde::Serialize)]
 struct Row {
@@ -64,7 +34,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         (selection.set()?, selector(selection, command, command.parameter(0), States::All, out)?);
     let is_full = command.has("FULL");
     let rights = if is_full { selection.rights(out)? } else { None };
-    out.redirect(session, command, "OUTPUT", "DISKBLOCK.LIS")?;
+    session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
     let (mut doubts, mut listed) = (Doubts::new(set), 0);
     let unread = selector.run(set, out, |file| {
         let slot = file.slot;

@@ -1,9 +1,11 @@
 use serde_json::json;
 
-use super::operands::{SIZES, address};
-use super::{JSON, Outcome, Output, Session, Verb};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::ods2::fields::{self, Field};
+use crate::session::operands::JSON;
+use crate::session::operands::{SIZES, address};
+use crate::session::{Outcome, Output, Session};
 use crate::vms::text::{dump_text, hex};
 
 pub const VERBS: &[Verb] = &[Verb {

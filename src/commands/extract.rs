@@ -1,8 +1,10 @@
-use super::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
-use super::{Failure, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::recover::States;
-use crate::recover::extract::{self, Extraction, KeptExact, MANIFEST, Wish};
+use crate::recover::extract::Fate;
+use crate::recover::extract::{Conversion, Extraction, KeptExact, MANIFEST};
+use crate::session::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
 pub const VERBS: &[Verb] = &[Verb {
@@ -27,28 +29,24 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let folder = session.host.path(command.required(1)?)?;
     session.check_unprotected(&folder.join(MANIFEST))?;
     let wish = match command.which(&["BINARY", "TEXT", "RECORDS"]) {
-        Some("BINARY") => Wish::Binary,
-        Some("TEXT") => Wish::Text,
-        Some(_) => Wish::Records,
-        None => Wish::Automatic,
+        Some("BINARY") => Conversion::Binary,
+        Some("TEXT") => Conversion::Text,
+        Some(_) => Conversion::Records,
+        None => Conversion::Automatic,
     };
     let (mut whole, mut partial, mut failed, mut folders, mut renamed) = (0, 0, 0, 0, 0u64);
     let unread = Extraction { set: selection.set()?, selector: &selector, folder: &folder, wish }
         .run(out, |report| {
         let (count, complaint) = match report.outcome {
-            extract::Outcome::Whole => (&mut whole, None),
-            extract::Outcome::Folder => (&mut folders, None),
-            extract::Outcome::Partial => {
-                (&mut partial, Some(messages::incomplete(&report.vms_path)))
-            }
-            extract::Outcome::Failed => {
-                (&mut failed, Some(messages::not_extracted(&report.vms_path)))
-            }
+            Fate::Whole => (&mut whole, None),
+            Fate::Folder => (&mut folders, None),
+            Fate::Partial => (&mut partial, Some(messages::incomplete(&report.vms_path))),
+            Fate::Failed => (&mut failed, Some(messages::not_extracted(&report.vms_path))),
         };
         *count += 1;
         renamed += u64::from(report.is_renamed);
         complaint.map_or(Ok(()), |complaint| {
-            out.lament(complaint.because(report.damage.iter().map(messages::damage)))
+            out.report_damage(complaint.because(report.damage.iter().map(messages::damage)))
         })?;
         let level = |why: &KeptExact| if *why == KeptExact::NotText { 'I' } else { 'W' };
         report.kept_exact.iter().try_for_each(|why| {

@@ -1,7 +1,8 @@
-use super::operands::{SIZES, sized};
-use super::{Outcome, Output, Session, Verb};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::device::BLOCK_SIZE;
+use crate::session::operands::{SIZES, sized};
+use crate::session::{Outcome, Output, Session};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {

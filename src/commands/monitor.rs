@@ -1,10 +1,11 @@
 //! MONITOR, which here only plays recordings back.
 
-use super::log_files::{self, Inputs, LogKind, OUTPUT_QUALIFIERS, Outputs, entry};
-use super::{Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, Value};
-use crate::logs::monitor::{Class, Monitor, Request, Style, Summary, View, Which};
+use crate::logs::monitor::{Class, Monitor, MonitorOptions, Style, Summary, View, Which};
 use crate::logs::{Channel, Period};
+use crate::session::log_files::{self, Inputs, LogKind, OUTPUT_QUALIFIERS, Outputs, entry};
+use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::VmsTime;
 
 const FILES: LogKind = LogKind {
@@ -140,7 +141,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     }
     let period = log_files::period(command, ["BEGINNING", "ENDING"])?;
     let interval = command.value("INTERVAL").map(|seconds| seconds.number_in(1, u32::MAX.into()));
-    let mut request = Request {
+    let mut request = MonitorOptions {
         views: views(command)?.into_iter().filter(|_| !shows_controls).collect(),
         // A sample taken at the very end counts.
         period: Period {
@@ -161,7 +162,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         _ => Summary::ByFile,
     });
     let mut outputs = Outputs::new(session, command, out);
-    outputs.create_main(&inputs)?;
+    inputs.create_main(&mut outputs)?;
     for (channel, qualifier) in [(Channel::Report, "DISPLAY"), (Channel::Summary, "SUMMARY")] {
         if has_file(qualifier) {
             outputs.create(channel, qualifier, "")?;

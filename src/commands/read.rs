@@ -1,8 +1,9 @@
-use super::directory::listing_line;
-use super::operands::{FID, target};
-use super::{Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::ods2::Paths;
+use crate::session::display::listing_line;
+use crate::session::operands::{FID, target};
+use crate::session::{Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {

@@ -1,10 +1,11 @@
-use super::operands::{BLOCKS, block_range};
-use super::save::DEFAULT_FILE;
-use super::{Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::device::image::{Image, OpenOptions};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::progress::{Position, Progress};
+use crate::session::operands::SAVED_BLOCKS;
+use crate::session::operands::{BLOCKS, block_range};
+use crate::session::{Outcome, Output, Session, messages};
 
 const BLOCKS_PER_BATCH: u64 = 8192;
 
@@ -18,7 +19,7 @@ pub const VERBS: &[Verb] = &[Verb {
 }];
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    let path = session.host.path_or(command.parameter(0), DEFAULT_FILE)?;
+    let path = session.host.path_or(command.parameter(0), SAVED_BLOCKS)?;
     let source =
         Image::open(&path, &OpenOptions { plain_file: true, ..OpenOptions::default() }, out)?;
     let wrong_size =

@@ -1,13 +1,13 @@
 use std::io::Write;
 
-use super::operands::{BLOCKS, block_range};
-use super::{Failure, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::device::{BLOCK_SIZE, Piece, Scan};
 use crate::host;
+use crate::session::operands::SAVED_BLOCKS;
+use crate::session::operands::{BLOCKS, block_range};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::text::counted;
-
-pub const DEFAULT_FILE: &str = "DISKBLOCK.DMP";
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -19,7 +19,7 @@ pub const VERBS: &[Verb] = &[Verb {
 }];
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    let path = session.host.path_or(command.parameter(0), DEFAULT_FILE)?;
+    let path = session.host.path_or(command.parameter(0), SAVED_BLOCKS)?;
     let unwritable = |cause| Failure::from(messages::cannot_write(&path, cause));
     if !command.has("BLOCKS") {
         session

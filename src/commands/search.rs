@@ -1,13 +1,15 @@
 use serde_json::json;
 
-use super::operands::{BLOCKS, block_range, sized};
-use super::selection::Selection;
-use super::{Failure, JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Qualifier, Syntax, SyntaxError, SyntaxFault, Value};
 use crate::device::Lbn;
 use crate::ods2::{Claims, Date, HeaderState, Paths, Slot};
 use crate::recover::owners_of;
 use crate::search::{Hit, find_bytes, find_headers};
+use crate::session::operands::{BLOCKS, block_range, sized};
+use crate::session::operands::{JSON, OUTPUT};
+use crate::session::selection::Selection;
+use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::FileSpec;
 use crate::vms::text::to_latin1;
 
@@ -236,7 +238,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
             last: None,
         });
     }
-    out.redirect(session, command, "OUTPUT", "DISKBLOCK.LIS")?;
+    session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
     out.say(messages::searching(blocks.start.0 + origin, blocks.end.0 + origin - 1, &shown))?;
     let unreadable = match wanted {
         Wanted::Bytes(pattern) => {

@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::host_files::suffixed;
-use super::operands::named_files;
-use super::selection::{Indexing, Request, Scope, Selection};
-use super::{Failure, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, Value};
 use crate::device::Lbn;
 use crate::device::disk::{DraftChoice, JournalChoice};
 use crate::device::image::{Format, OpenOptions};
 use crate::ods2::{Damage, Mapping, Volume};
 use crate::recover::Doubts;
+use crate::session::host_paths::suffixed;
+use crate::session::operands::named_files;
+use crate::session::selection::{DiskChoice, Indexing, Scope, Selection};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[
     Verb {
@@ -62,7 +63,7 @@ fn value_for<'a>(command: &'a Command, name: &str, index: usize) -> Option<&'a V
     command.qualifiers.iter().rfind(|given| given.name == name && applies(given.at))?.values.first()
 }
 
-fn request(session: &Session, command: &Command, index: usize) -> Result<Request, Failure> {
+fn choice(session: &Session, command: &Command, index: usize) -> Result<DiskChoice, Failure> {
     let (images, host) = (command.parameters(0), &session.host);
     let number = |name| value_for(command, name, index).map(Value::number).transpose();
     // Each member of a set needs a journal or draft of its own.
@@ -99,7 +100,7 @@ fn request(session: &Session, command: &Command, index: usize) -> Result<Request
         plain_file: command.has("FILE"),
         holds_volume: Some(Volume::is_on),
     };
-    Ok(Request {
+    Ok(DiskChoice {
         name: images[index].text.clone(),
         path: host.disk_path(&images[index])?,
         options,
@@ -138,12 +139,11 @@ fn select(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome
     if !session.deselect(out)? {
         return out.say(messages::not_done());
     }
-    let requests = (0..images.len())
-        .map(|index| request(session, command, index))
-        .collect::<Result<_, _>>()?;
+    let choices =
+        (0..images.len()).map(|index| choice(session, command, index)).collect::<Result<_, _>>()?;
     let is_writable = (command.has("WRITE") || command.has("DRAFT") && !command.negates("WRITE"))
         && !command.has("SCAN");
-    session.selection = Some(Selection::open(requests, is_writable, out)?);
+    session.selection = Some(Selection::open(choices, is_writable, out)?);
     Ok(())
 }
 

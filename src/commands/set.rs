@@ -1,12 +1,13 @@
-use super::{Outcome, Output, Session, Setting, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Form, Kind, Parameter, Qualifier, Syntax};
+use crate::session::{Outcome, Output, Session, Setting, messages};
 
 const fn set(keyword: &'static str, is_added: bool) -> Syntax {
     Syntax { form: Form::Keyword(keyword, is_added), ..Syntax::classic("SET") }
 }
 
 fn apply(out: &Output<'_>, setting: Setting) -> Outcome {
-    out.console.set(setting);
+    out.frontend.set(setting);
     Ok(())
 }
 
@@ -51,13 +52,13 @@ fn log(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         opened = Some((session.create_output(&path, out)?, path));
     }
     let created = opened.as_ref().map(|(_, path)| messages::created(path));
-    let closed = out.console.replace_log(None).map(|path| messages::log_closed(&path));
+    let closed = out.frontend.replace_log(None).map(|path| messages::log_closed(&path));
     closed
         .or(created.is_none().then(messages::no_log))
         .into_iter()
         .chain(created)
         .try_for_each(|message| out.say(message))?;
-    out.console.replace_log(opened);
+    out.frontend.replace_log(opened);
     Ok(())
 }
 

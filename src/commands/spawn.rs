@@ -1,7 +1,9 @@
 //! SPAWN and ATTACH.
 
-use super::{Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
+use crate::dcl::unquoted;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
+use crate::session::{Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[
     Verb {
@@ -18,23 +20,16 @@ pub const VERBS: &[Verb] = &[
             ..Syntax::classic("ATTACH")
         },
         run: |_, _, out| {
-            Ok(out.console.suspend().map_err(|cause| messages::no_terminal("ATTACH", cause))?)
+            Ok(out.frontend.suspend().map_err(|cause| messages::no_terminal("ATTACH", cause))?)
         },
     },
 ];
 
-/// DCL lets the whole command stand in quotes.
-fn unquoted(text: &str) -> String {
-    let inner = text
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-        .filter(|inner| !inner.replace("\"\"", "").contains('"'));
-    inner.map_or_else(|| text.to_owned(), |inner| inner.replace("\"\"", "\""))
-}
-
 fn spawn(_: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    let text = command.parameter(0).map(|rest| unquoted(&rest.text));
-    if text.is_none() && !out.console.is_interactive() {
+    // DCL lets the whole command stand in quotes.
+    let text =
+        command.parameter(0).map(|rest| unquoted(&rest.text).unwrap_or_else(|| rest.text.clone()));
+    if text.is_none() && !out.frontend.is_interactive() {
         return Err(messages::no_terminal(
             "SPAWN without a command",
             "the commands come from a script",
@@ -42,7 +37,7 @@ fn spawn(_: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         .into());
     }
     let status =
-        out.console.spawn(text.as_deref(), out.is_json()).map_err(messages::cannot_spawn)?;
+        out.frontend.spawn(text.as_deref(), out.is_json()).map_err(messages::cannot_spawn)?;
     // The status of an interactive shell is only that of the last thing typed in it.
     if text.is_some() && !status.success() {
         Err(messages::cannot_spawn(status).into())

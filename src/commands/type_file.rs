@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::operands::named_files;
-use super::{Failure, OUTPUT, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::ods2::Span;
 use crate::recover::{Doubts, Watched};
 use crate::rms::{self, RecordError};
+use crate::session::operands::OUTPUT;
+use crate::session::operands::named_files;
+use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::text::{latin1, printable_except};
 
 pub const VERBS: &[Verb] = &[Verb {
@@ -44,7 +46,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
     let (set, files) =
         (selection.set()?, named_files(selection, command.required(0)?.parse()?, out)?);
-    out.redirect(session, command, "OUTPUT", "DISKBLOCK.LIS")?;
+    session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
     let mut doubts = Doubts::new(set);
     for (slot, path) in &files {
         if files.len() > 1 {
@@ -66,7 +68,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         match converted {
             Ok(()) => {}
             Err(RecordError::Io(_)) => return Err(Failure::Cancelled),
-            Err(broken) => out.lament(messages::broken_records(path, broken))?,
+            Err(broken) => out.report_damage(messages::broken_records(path, broken))?,
         }
         out.damage(path, &[doubts.about(slot, out)?, reader.damage()].concat())?;
     }

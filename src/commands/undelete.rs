@@ -1,8 +1,10 @@
-use super::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
-use super::{JSON, OUTPUT, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, SyntaxFault};
 use crate::recover::undelete::{Prospect, Undeletion, Verdict};
 use crate::recover::{Description, States, describe};
+use crate::session::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
+use crate::session::operands::{JSON, OUTPUT};
+use crate::session::{Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -70,7 +72,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let prospects = &undeletion.prospects;
     out.unread_headers(&undeletion.unread)?;
     if command.has("LIST") {
-        out.redirect(session, command, "OUTPUT", "DISKBLOCK.LIS")?;
+        session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
         prospects.iter().try_for_each(|prospect| list(prospect, out))?;
         return if prospects.is_empty() { out.say(messages::no_files()) } else { Ok(()) };
     }
@@ -84,14 +86,14 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
             messages::undeleted_as(&file.old_path, &file.path, file.id)
         })?;
     }
-    let explained = |message: super::Message, prospect: &Prospect| {
+    let explained = |message: crate::session::Message, prospect: &Prospect| {
         message.because(prospect.damage.iter().map(messages::damage))
     };
     for doubtful in prospects
         .iter()
         .filter(|prospect| prospect.can_return && prospect.verdict != Verdict::Whole)
     {
-        out.lament(explained(messages::undeleted_in_doubt(&doubtful.path), doubtful))?;
+        out.report_damage(explained(messages::undeleted_in_doubt(&doubtful.path), doubtful))?;
     }
     let refusal = |file: &Prospect| {
         explained(messages::not_undeleted(&file.path, file.verdict.name()), file)

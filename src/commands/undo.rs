@@ -1,7 +1,8 @@
-use super::selection::{Member, Selection, total_blocks};
-use super::{Failure, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Qualifier, Syntax};
 use crate::device::disk::Stamp;
+use crate::session::selection::{Member, Selection, total_blocks};
+use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
 pub const VERBS: &[Verb] = &[Verb {

@@ -1,13 +1,15 @@
 //! WRITE and REWRITE.
 
-use super::checksum::store_checksums;
-use super::operands::{FID, target};
-use super::selection::Place;
-use super::{CONFIRM, Outcome, Output, Session, Verb, messages};
+use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::device::Block;
 use crate::ods2::fields::Structure;
 use crate::ods2::{BlockKind, FileId, Header, HeaderState};
+use crate::session::operands::CONFIRM;
+use crate::session::operands::{FID, target};
+use crate::session::selection::Place;
+use crate::session::store_checksums;
+use crate::session::{Outcome, Output, Session, messages};
 
 const SHARED: &[Qualifier] = &[Qualifier::flag("CHECKSUM"), Qualifier::flag("FORCED_ERROR")];
 

@@ -2,8 +2,8 @@
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 
-use crate::commands::{self, help};
 use crate::dcl::{self, Form, Kind, Syntax, Takes};
+use crate::{commands, help};
 
 #[derive(Default)]
 pub struct Completion {
@@ -37,8 +37,9 @@ fn help_topics(line: &str, rest: &str) -> Expected {
     } else {
         words.pop().unwrap_or_default()
     };
-    let topic =
-        words.iter().try_fold(help::root(), |topic, word| topic.find(word).first().copied());
+    let topic = words.iter().try_fold(help::root(), |topic, word| {
+        topic.find(word, &commands::syntaxes().collect::<Vec<_>>()).first().copied()
+    });
     Expected::Words(
         line.len() - partial.len(),
         topic.iter().flat_map(|topic| &topic.children).map(|topic| topic.name.clone()).collect(),
@@ -127,7 +128,7 @@ fn expected(line: &str) -> Expected {
         }
         Some(Kind::Address) => Expected::Words(
             start,
-            commands::field_names()
+            crate::session::operands::field_names()
                 .into_iter()
                 .filter(|name| name.contains('$') == typed.contains('$'))
                 .collect(),

@@ -2,12 +2,12 @@
 
 mod complete;
 mod input;
-mod monitor;
 mod printer;
 mod prompt;
 mod runner;
 mod screen;
 mod terminal;
+mod watcher;
 
 use std::path::PathBuf;
 

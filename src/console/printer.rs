@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::path::PathBuf;
 
-use crate::commands::Stream;
+use crate::session::Stream;
 
 pub struct Printer {
     output: BufWriter<Stdout>,

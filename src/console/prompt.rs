@@ -25,7 +25,7 @@ pub enum Typed {
     Gone,
 }
 
-struct Request {
+struct Query {
     prompt: String,
     /// Text to start the line with.
     initial: String,
@@ -35,11 +35,11 @@ struct Request {
 /// The editor blocks until a line is complete, so it has a thread of its own: that lets a signal
 /// end the session in good order.
 pub struct Prompt {
-    requests: Sender<Request>,
+    queries: Sender<Query>,
     answers: Receiver<Typed>,
 }
 
-fn serve(requests: &Receiver<Request>, answers: &Sender<Typed>) -> rustyline::Result<()> {
+fn serve(queries: &Receiver<Query>, answers: &Sender<Typed>) -> rustyline::Result<()> {
     let config = Config::builder()
         .max_history_size(HISTORY_LINES)?
         .completion_type(CompletionType::List)
@@ -51,7 +51,7 @@ fn serve(requests: &Receiver<Request>, answers: &Sender<Typed>) -> rustyline::Re
     let history: Option<PathBuf> = host::state_folder().map(|folder| folder.join("history"));
     // History is a convenience, and nothing is lost without it.
     history.iter().for_each(|path| _ = editor.load_history(path));
-    for Request { prompt, initial, is_command } in requests {
+    for Query { prompt, initial, is_command } in queries {
         editor.set_helper(is_command.then(Completion::default));
         let typed = match editor.readline_with_initial(&prompt, (&initial, "")) {
             Ok(line) => Typed::Line(line),
@@ -75,9 +75,9 @@ fn serve(requests: &Receiver<Request>, answers: &Sender<Typed>) -> rustyline::Re
 
 impl Prompt {
     pub fn new() -> Self {
-        let ((requests, incoming), (outgoing, answers)) = (mpsc::channel(), mpsc::channel());
+        let ((queries, incoming), (outgoing, answers)) = (mpsc::channel(), mpsc::channel());
         std::thread::spawn(move || serve(&incoming, &outgoing));
-        Self { requests, answers }
+        Self { queries, answers }
     }
 
     pub fn read(
@@ -88,7 +88,7 @@ impl Prompt {
         signals: &Signals,
     ) -> Typed {
         let modes = Modes::current();
-        if self.requests.send(Request { prompt: prompt.to_owned(), initial, is_command }).is_err() {
+        if self.queries.send(Query { prompt: prompt.to_owned(), initial, is_command }).is_err() {
             return Typed::Gone;
         }
         loop {

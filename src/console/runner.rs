@@ -7,9 +7,10 @@ use super::input::Script;
 use super::prompt::Typed;
 use super::terminal::Terminal;
 use super::{Invocation, Status};
-use crate::commands::{self, Console, Failure, Message, Outcome, Session, Stream};
+use crate::commands;
 use crate::dcl;
 use crate::host::process::Signals;
+use crate::session::{Failure, Frontend, Message, Outcome, Session, Stream, messages};
 use crate::text_lines::LONGEST_LINE;
 use crate::vms::text::printable;
 
@@ -39,7 +40,7 @@ struct Runner {
 fn opening_command(invocation: &Invocation) -> Option<Result<String, Message>> {
     let image = invocation.image.as_ref()?;
     let Some(name) = image.to_str() else {
-        return Some(Err(commands::cannot_read(
+        return Some(Err(messages::cannot_read(
             image,
             "its name is not UTF-8; give it another with ln -s",
         )));
@@ -56,7 +57,7 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
     let has_prompt = invocation.commands.is_empty() && io::stdin().is_terminal();
     let terminal = Terminal::new(Signals::install()?, has_prompt);
     let mut runner = Runner {
-        session: Session::new(invocation.json),
+        session: Session::new(commands::syntaxes().collect(), invocation.json),
         terminal,
         has_prompt,
         has_failed: false,
@@ -139,12 +140,12 @@ impl Runner {
             {
                 return Err(Failure::Cancelled);
             }
-            Some(line) => line.map_err(|cause| commands::bad_script(&name, cause))?,
+            Some(line) => line.map_err(|cause| messages::bad_script(&name, cause))?,
             None if is_first => {
                 return Ok(self.terminal.scripts.borrow_mut().pop().map(|_| Next::Nothing));
             }
             None => {
-                return Err(commands::bad_script(
+                return Err(messages::bad_script(
                     &name,
                     "its last line ends in -, but nothing follows",
                 )
@@ -169,7 +170,7 @@ impl Runner {
                 other => return Ok(other.unwrap_or(Next::Nothing)),
             };
             let line = dcl::read_line(&physical, is_first)
-                .map_err(|error| commands::syntax_error(&error, &physical))?;
+                .map_err(|error| messages::syntax_error(&error, &physical))?;
             // The rest of an overlong command is still read, so that it cannot run as commands of its own.
             if command.len() <= LONGEST_LINE {
                 command += line.text;
@@ -180,7 +181,7 @@ impl Runner {
             is_first = false;
         }
         if command.len() > LONGEST_LINE {
-            return Err(commands::bad_script(
+            return Err(messages::bad_script(
                 "The command",
                 format!("it is longer than {LONGEST_LINE} characters"),
             )
@@ -193,11 +194,7 @@ impl Runner {
         let Some(name) = command.strip_prefix('@').map(str::trim) else {
             return commands::execute(&mut self.session, command, &self.terminal);
         };
-        let quoted = name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        let path = quoted.map_or_else(
-            || self.session.host.expand(name),
-            |literal| literal.replace("\"\"", "\"").into(),
-        );
+        let path = dcl::unquoted(name).map_or_else(|| self.session.host.expand(name), Into::into);
         // As on VMS, the type may be left out.
         let typed = ["COM", "com"]
             .into_iter()
@@ -207,13 +204,13 @@ impl Runner {
         let name = path.display().to_string();
         let mut scripts = self.terminal.scripts.borrow_mut();
         if scripts.len() - usize::from(!self.has_prompt) >= DEEPEST_NESTING {
-            return Err(commands::bad_script(
+            return Err(messages::bad_script(
                 &name,
                 format!("command files are nested more than {DEEPEST_NESTING} deep"),
             )
             .into());
         }
-        let file = File::open(&path).map_err(|cause| commands::cannot_read(&path, cause))?;
+        let file = File::open(&path).map_err(|cause| messages::cannot_read(&path, cause))?;
         scripts.push(Script::of_file(name, BufReader::new(file)));
         Ok(())
     }
@@ -226,9 +223,9 @@ impl Runner {
         let mut message = match outcome.and(settled) {
             Ok(()) | Err(Failure::Unread) => return true,
             Err(Failure::Cancelled) if self.terminal.must_stop() => return true,
-            Err(Failure::Cancelled) => commands::cancelled(),
+            Err(Failure::Cancelled) => messages::cancelled(),
             Err(Failure::Failed(message)) => message,
-            Err(Failure::Syntax(error)) => commands::syntax_error(&error, ""),
+            Err(Failure::Syntax(error)) => messages::syntax_error(&error, ""),
         };
         // A slip at the prompt has been seen and dealt with; it says nothing about the run as a whole.
         self.has_failed |= !self.has_prompt;
@@ -241,9 +238,9 @@ impl Runner {
         });
         message.causes.extend(places.map(|(line, name)| {
             if stops {
-                commands::script_stopped(line, name)
+                messages::script_stopped(line, name)
             } else {
-                commands::script_goes_on(line, name)
+                messages::script_goes_on(line, name)
             }
         }));
         if stops {
@@ -258,7 +255,7 @@ impl Runner {
     fn finish(self) -> Status {
         let is_terminated = self.terminal.signals.is_terminated();
         let parting = is_terminated
-            .then(commands::terminated)
+            .then(messages::terminated)
             .into_iter()
             .chain(self.session.parting_warnings());
         // As above, nothing can be done about a failure here.

@@ -1,4 +1,4 @@
-//! The real [`Console`]: this process's standard streams, whether or not they are a terminal.
+//! The real [`Frontend`]: this process's standard streams, whether or not they are a terminal.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::fs::File;
@@ -7,14 +7,15 @@ use std::path::{Path, PathBuf};
 use std::process::{ExitStatus, Stdio};
 
 use super::input::Script;
-use super::monitor::Monitor;
 use super::printer::Printer;
 use super::prompt::{Prompt, Typed};
 use super::screen;
-use crate::commands::edit::Editing;
-use crate::commands::{self, Answer, Console, Failure, Message, Outcome, Setting, Stream};
+use super::watcher::Watcher;
+use crate::editor::Editing;
+use crate::editor::Screen;
 use crate::host::process::{self, Signals};
 use crate::progress::{Cancelled, Position, Progress};
+use crate::session::{Answer, Failure, Frontend, Message, Outcome, Setting, Stream, messages};
 
 const MORE: &str = "Press RETURN for more, or Q to stop";
 
@@ -30,7 +31,7 @@ pub struct Terminal {
     /// For standard output, then standard error.
     colours: [bool; 2],
     printer: RefCell<Printer>,
-    monitor: RefCell<Monitor>,
+    watcher: RefCell<Watcher>,
     prompt: OnceCell<Prompt>,
     pages: Cell<bool>,
     rows_shown: Cell<usize>,
@@ -55,7 +56,7 @@ impl Terminal {
             output_is_terminal: output,
             colours: [may_colour && output, may_colour && error],
             printer: RefCell::new(Printer::new()),
-            monitor: RefCell::new(Monitor::new(input, input && error && is_capable)),
+            watcher: RefCell::new(Watcher::new(input, input && error && is_capable)),
             prompt: OnceCell::new(),
             pages: Cell::new(has_prompt),
             rows_shown: Cell::new(0),
@@ -72,18 +73,18 @@ impl Terminal {
         if self.printer.borrow().is_closed {
             Failure::Unread
         } else {
-            commands::cannot_write(Path::new("standard output"), error).into()
+            messages::cannot_write(Path::new("standard output"), error).into()
         }
     }
 
     /// Ends a command's use of the terminal, and makes sure that its output has been written.
     pub fn settle(&self) -> Outcome {
-        self.monitor.borrow_mut().rest();
+        self.watcher.borrow_mut().rest();
         self.is_muted.set(false);
         let flushed = self.printer.borrow_mut().flush();
         let log_failure = self.printer.borrow_mut().take_log_failure();
         flushed.map_err(|error| self.output_failure(error))?;
-        log_failure.map_or(Ok(()), |(path, cause)| Err(commands::cannot_write(&path, cause).into()))
+        log_failure.map_or(Ok(()), |(path, cause)| Err(messages::cannot_write(&path, cause).into()))
     }
 
     pub fn log(&self, text: &str) {
@@ -94,11 +95,11 @@ impl Terminal {
     pub fn read_line(&self, prompt: &str, is_command: bool) -> Typed {
         // A failure shows again when the next command ends.
         let _ = self.printer.borrow_mut().flush();
-        self.monitor.borrow_mut().rest();
+        self.watcher.borrow_mut().rest();
         self.rows_shown.set(0);
-        let mut ahead = std::mem::take(&mut self.monitor.borrow_mut().typed_ahead);
+        let mut ahead = std::mem::take(&mut self.watcher.borrow_mut().typed_ahead);
         let end = ahead.iter().position(|key| b"\r\n".contains(key));
-        self.monitor.borrow_mut().typed_ahead =
+        self.watcher.borrow_mut().typed_ahead =
             end.map_or_else(Vec::new, |end| ahead.split_off(end + 1));
         let mut text = String::new();
         for character in String::from_utf8_lossy(&ahead).chars() {
@@ -119,7 +120,7 @@ impl Terminal {
         if let Typed::Line(line) = &typed {
             self.log(&format!("{prompt}{line}\n"));
         }
-        self.monitor.borrow_mut().rest();
+        self.watcher.borrow_mut().rest();
         typed
     }
 
@@ -136,9 +137,9 @@ impl Terminal {
                     .map_err(|error| self.output_failure(error))
             };
             show(MORE)?;
-            let key = self.monitor.borrow_mut().wait_for_key(&self.signals);
+            let key = self.watcher.borrow_mut().wait_for_key(&self.signals);
             show(&format!("\r{:1$}\r", "", MORE.len()))?;
-            self.monitor.borrow_mut().rest();
+            self.watcher.borrow_mut().rest();
             self.rows_shown.set(0);
             if key.is_none_or(|key| b"qQ\x04\x1A\x1B".contains(&key)) {
                 self.is_muted.set(true);
@@ -154,7 +155,7 @@ impl Terminal {
             return Err(Failure::Unread);
         }
         if self.output_is_terminal || stream == Stream::Error {
-            self.monitor.borrow_mut().hide_bar();
+            self.watcher.borrow_mut().hide_bar();
         }
         self.printer.borrow_mut().log(text);
         let show = |text: &[u8]| {
@@ -171,7 +172,7 @@ impl Terminal {
 
     /// Lets another program have the terminal.
     fn step_aside<T>(&self, work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-        self.monitor.borrow_mut().rest();
+        self.watcher.borrow_mut().rest();
         self.printer.borrow_mut().flush()?;
         let result = work();
         // A Ctrl-C in the meantime was meant for that program.
@@ -183,21 +184,21 @@ impl Terminal {
 impl Progress for Terminal {
     fn step(&self, position: Position, done: u64, total: u64) -> Result<(), Cancelled> {
         let mut wants_status = self.signals.take_status_request();
-        if self.monitor.borrow_mut().is_due() {
+        if self.watcher.borrow_mut().is_due() {
             // Whoever follows the output through a pipe should not have to wait for a full buffer.
             let _ = self.printer.borrow_mut().flush();
-            wants_status |= self.monitor.borrow_mut().wants_status();
-            self.monitor.borrow_mut().draw(position, done, total);
+            wants_status |= self.watcher.borrow_mut().wants_status();
+            self.watcher.borrow_mut().draw(position, done, total);
         }
         if wants_status {
             // Standard error, so that it cannot land in the middle of piped results.
-            let _ = self.say(Stream::Error, &commands::status(position));
+            let _ = self.say(Stream::Error, &messages::status(position));
         }
         if self.signals.is_interrupted() || self.must_stop() { Err(Cancelled) } else { Ok(()) }
     }
 }
 
-impl Console for Terminal {
+impl Frontend for Terminal {
     fn write(&self, stream: Stream, text: &[u8]) -> Outcome {
         // Ctrl-C must stop a long listing, but not the message that a block was written.
         if self.output_is_terminal
@@ -307,7 +308,9 @@ impl Console for Terminal {
         }
         self.step_aside(process::suspend)
     }
+}
 
+impl Screen for Terminal {
     fn edit(&self, editing: &mut dyn Editing) -> io::Result<()> {
         if !io::stdin().is_terminal() || !self.output_is_terminal {
             return Err(io::Error::other("standard input or standard output is not one"));

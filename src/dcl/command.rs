@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use super::parse::resolve_keyword;
+use super::resolve::resolve_keyword;
 use super::{Parameter, Syntax, SyntaxError, SyntaxFault, Word};
 use crate::vms::parse_number;
 

@@ -46,6 +46,14 @@ pub fn quoted(input: &str) -> IResult<&str, String> {
     preceded(char('"'), cut(terminated(body, char('"')))).parse(input)
 }
 
+/// What `text` says, if all of it is one quoted string.
+pub fn unquoted(text: &str) -> Option<String> {
+    match quoted(text) {
+        Ok(("", inner)) => Some(inner),
+        _ => None,
+    }
+}
+
 fn enclosed<'a>(
     open: char,
     close: char,

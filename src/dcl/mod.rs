@@ -7,6 +7,7 @@ mod grammar;
 mod line;
 mod parse;
 mod path;
+mod resolve;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ mod words;
 
 pub use command::{Command, Value};
 pub use error::{SyntaxError, SyntaxFault};
+pub use grammar::unquoted;
 pub use line::read_line;
 pub use parse::{find_syntax, parse};
 pub use syntax::{Form, Kind, Parameter, Qualifier, Syntax, Takes};

@@ -1,7 +1,7 @@
 //! Host paths in a command, where a slash may also start a qualifier.
 
 use super::grammar::{equals, qualifier_name};
-use super::parse::resolve_qualifier;
+use super::resolve::resolve_qualifier;
 use super::{Syntax, Takes};
 
 /// Tells whether a path, as typed, is a directory.

@@ -38,7 +38,7 @@ fn commands(bytes: &[u8]) {
         if let Err(error) = dcl::find_syntax(text, crate::commands::syntaxes())
             .and_then(|syntax| dcl::parse(text, syntax, &|path| path.len() % 3 == 0))
         {
-            crate::commands::syntax_error(&error, text).to_string();
+            crate::session::messages::syntax_error(&error, text).to_string();
         }
         let _ = (text.parse::<Uic>(), text.parse::<Protection>(), text.parse::<FileId>());
         let _ = [VmsTime::parse, VmsTime::parse_moment]

@@ -5,9 +5,11 @@ use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 
-use crate::commands::edit::Editing;
-use crate::commands::{self, Answer, Console, Failure, Message, Outcome, Session, Setting, Stream};
+use crate::commands;
+use crate::editor::Editing;
+use crate::editor::Screen;
 use crate::progress::{Cancelled, Position, Progress};
+use crate::session::{Answer, Failure, Frontend, Message, Outcome, Session, Setting, Stream};
 use crate::vms::text::is_unprintable;
 
 /// Far more than any honest command prints about so small a disk.
@@ -29,7 +31,7 @@ impl Scratch {
 
     /// A script names its files by these logical names, and goes on past any failure.
     pub fn run(&self, script: &str) {
-        let mut session = Session::new(false);
+        let mut session = Session::new(commands::syntaxes().collect(), false);
         for name in ["disk", "second", "map", "draft", "out"] {
             session.host.define(name, self.path(name));
         }
@@ -51,7 +53,7 @@ impl Progress for Scratch {
     }
 }
 
-impl Console for Scratch {
+impl Frontend for Scratch {
     fn write(&self, _: Stream, text: &[u8]) -> Outcome {
         let text = std::str::from_utf8(text).unwrap();
         assert!(
@@ -105,7 +107,9 @@ impl Console for Scratch {
     fn suspend(&self) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }
+}
 
+impl Screen for Scratch {
     fn edit(&self, _: &mut dyn Editing) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }

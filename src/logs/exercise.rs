@@ -59,7 +59,7 @@ fn assorted() -> Vec<Wanted> {
 }
 
 fn exercise_accounting(bytes: &[u8], encoding: Option<Encoding>) {
-    use accounting::{Form, ITEMS, KEYS, Request, Summary, Test};
+    use accounting::{AccountingOptions, Form, ITEMS, KEYS, Summary, Test};
     let summary = Form::Summary(Summary::new(KEYS.to_vec(), ITEMS.to_vec(), None));
     let by = |field| SortKey { field, is_descending: true };
     let orders = [vec![], vec![by(Field::User), by(Field::Elapsed)], vec![], vec![]];
@@ -67,14 +67,20 @@ fn exercise_accounting(bytes: &[u8], encoding: Option<Encoding>) {
         let test =
             |&(_, field): &(&str, Field)| Test { field, wanted: assorted(), is_inverted: true };
         let tests = SORT_KEYS.iter().filter(|_| matches!(form, Form::Binary)).map(test).collect();
-        let request =
-            Request { tests, order, form, encoding, keeps_rejected: true, ..Request::default() };
+        let request = AccountingOptions {
+            tests,
+            order,
+            form,
+            encoding,
+            keeps_rejected: true,
+            ..AccountingOptions::default()
+        };
         run(Accounting::new(request), encoding, bytes);
     }
 }
 
 fn exercise_audit(bytes: &[u8], encoding: Option<Encoding>) {
-    use audit::{Form, Request, Summary};
+    use audit::{AuditOptions, Form, Summary};
     for (form, summary, secrets) in [
         (Form::Brief, Some(Summary::counts()), Secrets::Masked),
         (Form::Full, Some(Summary::plot()), Secrets::Shown),
@@ -83,14 +89,20 @@ fn exercise_audit(bytes: &[u8], encoding: Option<Encoding>) {
         // The input chooses a criterion, since testing stops at the first that fails.
         let (_, parts) = CRITERIA[bytes.len() % CRITERIA.len()];
         let ignored = vec![Criterion { subject: parts[0].1, wanted: assorted() }];
-        let request =
-            Request { form: Some(form), summary, secrets, ignored, encoding, ..Request::default() };
+        let request = AuditOptions {
+            form: Some(form),
+            summary,
+            secrets,
+            ignored,
+            encoding,
+            ..AuditOptions::default()
+        };
         run(Audit::new(request), encoding, bytes);
     }
 }
 
 fn exercise_monitor(bytes: &[u8], encoding: Option<Encoding>) {
-    use monitor::{Request, Summary};
+    use monitor::{MonitorOptions, Summary};
     for (style, summary, is_varied) in [
         (Style::Figures, Summary::Separate, false),
         (Style::Bars(Which::Maximum), Summary::ByFile, true),
@@ -102,7 +114,7 @@ fn exercise_monitor(bytes: &[u8], encoding: Option<Encoding>) {
             by_cpu: is_varied,
             ..view
         };
-        let request = Request {
+        let request = MonitorOptions {
             views: View::all().map(view).collect(),
             interval: if is_varied { 90 } else { 0 },
             shows_controls: true,
@@ -110,7 +122,7 @@ fn exercise_monitor(bytes: &[u8], encoding: Option<Encoding>) {
             summary: Some(summary),
             encoding,
             dialect: "MON31050".parse().ok().filter(|_| is_varied),
-            ..Request::default()
+            ..MonitorOptions::default()
         };
         run(Monitor::new(request), encoding, bytes);
     }

@@ -2,13 +2,13 @@
 
 use serde_json::json;
 
-use crate::commands::{Outcome, Output, Session, messages};
 use crate::dcl::Command;
 use crate::ods2::{
     BlockKind, Claims, FileId, Generation, Header, HeaderState, Paths, Slot, StorageBitmap, Vbn,
     Volume,
 };
 use crate::recover::owners_of;
+use crate::session::{Outcome, Output, Session, messages};
 
 /// So many files are named for one block; on a sound volume one at most is live.
 const MOST_OWNERS: usize = 16;

@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use serde_json::json;
 
-use crate::commands::selection::total_blocks;
-use crate::commands::{Outcome, Output, Session, messages};
 use crate::dcl::Command;
-use crate::device::{BLOCK_SIZE, Block, BlockDevice, Lbn};
+use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::ods2::BlockKind;
 use crate::progress::{Position, Progress};
+use crate::session::display::differing;
+use crate::session::selection::total_blocks;
+use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::{counted, hex, printable};
 
 const RUNS_LISTED: usize = 8;
-const BYTES_PER_LINE: usize = 16;
 
 pub fn history(session: &mut Session, _: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
@@ -63,28 +63,6 @@ pub fn history(session: &mut Session, _: &Command, out: &Output<'_>) -> Outcome 
         }
     }
     if listed == 0 { out.say(messages::no_changes()) } else { Ok(()) }
-}
-
-/// The runs of bytes that differ, each within one field and one line, with the symbol of that field.
-pub fn differing(old: &Block, new: &Block) -> Vec<(Range<usize>, Option<&'static str>)> {
-    let fields =
-        BlockKind::of(new).structure().map_or_else(Vec::new, |structure| structure.fields_of(new));
-    let mut runs: Vec<(Range<usize>, _)> = Vec::new();
-    for at in (0..BLOCK_SIZE).filter(|&at| old[at] != new[at]) {
-        let symbol =
-            fields.iter().find(|field| field.span().contains(&at)).map(|field| field.symbol);
-        match runs.last_mut() {
-            Some((run, same))
-                if *same == symbol
-                    && (run.end == at || symbol.is_some())
-                    && at - run.start < BYTES_PER_LINE =>
-            {
-                run.end = at + 1
-            }
-            _ => runs.push((at..at + 1, symbol)),
-        }
-    }
-    runs
 }
 
 pub fn differences(session: &mut Session, _: &Command, out: &Output<'_>) -> Outcome {

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::commands::{Outcome, Output, Session, messages};
 use crate::dcl::Command;
 use crate::recover::{Picture, Use};
+use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
 const COLUMNS: u64 = 64;
@@ -35,7 +35,7 @@ pub fn run(session: &mut Session, _: &Command, out: &Output<'_>) -> Outcome {
     let marks = |kind: Use, count: usize| {
         let (mark, _, colour) = look(kind);
         let text = mark.to_string().repeat(count);
-        if out.console.has_colour() { format!("\x1B[{colour}m{text}\x1B[0m") } else { text }
+        if out.frontend.has_colour() { format!("\x1B[{colour}m{text}\x1B[0m") } else { text }
     };
     let cell = picture.blocks.div_ceil(COLUMNS * MOST_ROWS);
     out.line(format_args!("{}: each mark is {}\n", selection.name(), counted(cell, "block")))?;

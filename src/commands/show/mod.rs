@@ -6,10 +6,9 @@ mod map;
 mod rescue;
 mod selection;
 
-pub use changes::differing;
-
-use super::{JSON, OUTPUT, Verb};
+use crate::commands::verb::Verb;
 use crate::dcl::{Form, Kind, Parameter, Syntax};
+use crate::session::operands::{JSON, OUTPUT};
 
 const fn show(keyword: &'static str) -> Syntax {
     Syntax { form: Form::Keyword(keyword, true), qualifiers: &[&[JSON]], ..Syntax::classic("SHOW") }

@@ -3,11 +3,11 @@
 use rangemap::RangeSet;
 use serde_json::json;
 
-use crate::commands::selection::total_blocks;
-use crate::commands::{Outcome, Output, Session, messages};
 use crate::dcl::Command;
 use crate::device::mapfile::write_mapfile;
 use crate::recover::{Selector, file_blocks, metadata_blocks};
+use crate::session::selection::total_blocks;
+use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
 pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {

@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use crate::commands::selection::{Member, Selection, total_blocks};
-use crate::commands::{Outcome, Output, Session, messages};
 use crate::dcl::Command;
 use crate::device::disk::DraftChoice;
 use crate::ods2::Volume;
 use crate::recover::unreadable_blocks;
+use crate::session::selection::{Member, Selection, total_blocks};
+use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
 fn draft_name(member: &Member) -> Option<String> {

@@ -1,20 +1,13 @@
 //! What each key does, and the state that only the screen has.
 
-use super::Size;
+use super::geometry::{Pane, Size};
 use super::grid::BYTES_PER_ROW;
+use super::grid::fits;
 use super::keys::Key;
-use super::layout::fits;
 use super::legend::answer_key;
-use crate::commands::edit::{Action, Choice, Editing, View};
+use crate::editor::{Action, Choice, Editing, View};
 
 const PAGE_ROWS: usize = 16;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Pane {
-    #[default]
-    Hex,
-    Text,
-}
 
 /// A line that is being typed.
 pub struct Entry {

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use crossterm::style::{ContentStyle, Stylize};
 
-use super::controls::Pane;
+use super::geometry::Pane;
+use super::geometry::Size;
 use super::line::{Line, fills_one_column};
-use crate::commands::edit::{Role, View};
+use crate::editor::{Role, View};
 use crate::vms::text::dump_character;
 
 pub const BYTES_PER_ROW: usize = 16;
+pub const FEWEST_ROWS: usize = 12;
 const HEX_START: usize = 7;
 const TEXT_START: usize = hex_column(BYTES_PER_ROW);
 /// With the scroll bar.
@@ -94,4 +96,8 @@ pub fn cursor_column(view: &View, pane: Pane) -> usize {
         Pane::Hex => hex_column(index) + usize::from(view.is_half_typed),
         Pane::Text => TEXT_START + index,
     }
+}
+
+pub fn fits(size: Size) -> bool {
+    size.columns >= WIDTH && size.rows >= FEWEST_ROWS
 }

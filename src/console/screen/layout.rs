@@ -3,11 +3,12 @@
 use crossterm::style::{ContentStyle, Stylize};
 
 use super::controls::Controls;
+use super::geometry::Size;
+use super::grid::{FEWEST_ROWS, fits};
 use super::line::Line;
-use super::{Size, grid, legend};
-use crate::commands::edit::{Note, Question, Tone, View};
+use super::{grid, legend};
+use crate::editor::{Note, Question, Tone, View};
 
-const FEWEST_ROWS: usize = 12;
 /// The title and the ruler.
 const ROWS_ABOVE_GRID: usize = 2;
 
@@ -20,10 +21,6 @@ pub struct Frame {
     pub cursor: Option<(usize, usize)>,
     /// Whether what the screen holds is not to be trusted.
     pub is_fresh: bool,
-}
-
-pub fn fits(size: Size) -> bool {
-    size.columns >= grid::WIDTH && size.rows >= FEWEST_ROWS
 }
 
 pub fn frame(view: &View, controls: &mut Controls, size: Size) -> Frame {

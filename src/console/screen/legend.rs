@@ -2,9 +2,9 @@
 
 use crossterm::style::{ContentStyle, Stylize};
 
-use super::controls::Pane;
+use super::geometry::Pane;
 use super::line::Line;
-use crate::commands::edit::Choice;
+use crate::editor::Choice;
 
 /// The table of keys in the help library is also the editor's own page of help.
 pub fn help_page() -> impl Iterator<Item = &'static str> {

@@ -5,9 +5,9 @@ use proptest::sample::select;
 
 use super::keys::Key;
 use super::*;
-use crate::commands::Session;
-use crate::commands::edit::{Action, editor_of};
 use crate::device::{BLOCK_SIZE, Block};
+use crate::editor::{Action, Editor};
+use crate::session::Session;
 
 const DEMO: &[u8] = include_bytes!("../../../images/demo.dsk");
 
@@ -54,7 +54,7 @@ proptest! {
 
     #[test]
     fn any_block_is_drawn_safely_with_the_cursor_anywhere(block in blocks(), size in sizes(), turns in 0..5) {
-        let (mut session, mut controls) = (Session::new(false), Controls::default());
+        let (mut session, mut controls) = (Session::new(Vec::new(), false), Controls::default());
         let mut editor = editor_of(&mut session, block);
         (0..turns).for_each(|_| assert!(editor.act(Action::Reinterpret)));
         for at in 0..BLOCK_SIZE {
@@ -72,7 +72,7 @@ proptest! {
         block in blocks(),
         presses in prop::collection::vec((keys(), sizes()), 0..40),
     ) {
-        let (mut session, mut controls) = (Session::new(false), Controls::default());
+        let (mut session, mut controls) = (Session::new(Vec::new(), false), Controls::default());
         let mut editor = editor_of(&mut session, block);
         for (key, size) in presses {
             controls.press(key, &editor.view(), &mut editor, size);
@@ -104,4 +104,9 @@ fn a_panic_restores_the_terminal_before_its_message_is_printed() {
     let (_, on_main_screen) = output.split_once("\x1B[?1049l").unwrap();
     assert!(on_main_screen.contains("on purpose\r\n"), "{output}");
     assert_eq!(pty.master.get_termios(), modes);
+}
+
+fn editor_of(session: &mut Session, block: Block) -> Editor<'_> {
+    session.buffer = block;
+    Editor::of_buffer(session)
 }

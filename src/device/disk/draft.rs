@@ -7,7 +7,7 @@ use rangemap::{RangeMap, RangeSet};
 
 use super::DiskError;
 use super::change::{Addressing, Run};
-use super::log::ChangeLog;
+use super::ledger::ChangeLog;
 use super::record::{Marks, Purpose};
 use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, read_tolerantly};
 

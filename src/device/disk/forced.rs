@@ -85,5 +85,5 @@ impl ForcedList {
 }
 
 fn failure(path: &Path, cause: io::Error) -> DiskError {
-    DiskError::Log { what: format!("forced-error list {}", path.display()), cause }
+    DiskError::Ledger { what: format!("forced-error list {}", path.display()), cause }
 }

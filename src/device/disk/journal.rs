@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::DiskError;
 use super::change::Change;
-use super::log::ChangeLog;
+use super::ledger::ChangeLog;
 use super::record::Purpose;
 use crate::host;
 

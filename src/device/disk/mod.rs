@@ -7,7 +7,7 @@ mod change;
 mod draft;
 mod forced;
 mod journal;
-mod log;
+mod ledger;
 mod medium;
 mod reading;
 mod record;
@@ -40,7 +40,7 @@ pub enum DiskError {
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
     #[error("{what} cannot be used: {cause}")]
-    Log { what: String, cause: io::Error },
+    Ledger { what: String, cause: io::Error },
     #[error(
         "the old contents cannot be saved for UNDO ({0}); to write all the same, SELECT with /DRAFT or /NOJOURNAL"
     )]

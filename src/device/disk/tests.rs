@@ -1,6 +1,6 @@
 use std::fs::File;
 
-use super::log::{ChangeLog, Storage};
+use super::ledger::{ChangeLog, Storage};
 use super::record::Purpose;
 use super::*;
 use crate::device::failing::{FailingDevice, Fuse};
@@ -137,7 +137,7 @@ fn an_undo_that_fails_can_be_done_again() {
 #[test]
 fn nothing_is_written_if_the_journal_cannot_be() {
     let bench = Bench::new();
-    assert!(matches!(long_command(&bench.start(1).unwrap()), Err(DiskError::Log { .. })));
+    assert!(matches!(long_command(&bench.start(1).unwrap()), Err(DiskError::Ledger { .. })));
     assert!(bench.is_original());
 }
 

@@ -3,7 +3,7 @@
 use rangemap::RangeSet;
 
 use super::change::{Change, Replacement};
-use super::log::ChangeLog;
+use super::ledger::ChangeLog;
 use super::record::Marks;
 use super::{Disk, DiskError, Stamp};
 use crate::device::{BLOCK_SIZE, Lbn};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rangemap::RangeSet;
 
 use super::change::Replacement;
-use super::log::{BATCH_BLOCKS, ChangeLog};
+use super::ledger::{BATCH_BLOCKS, ChangeLog};
 use super::record::Marks;
 use super::{Disk, DiskError, Gathering, Layers, Stamp};
 use crate::device::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn};

@@ -43,7 +43,7 @@ pub enum Form {
 }
 
 #[derive(Default)]
-pub struct Request<'a> {
+pub struct AccountingOptions<'a> {
     pub tests: Vec<Test>,
     pub period: Period,
     pub order: Vec<SortKey>,
@@ -55,7 +55,7 @@ pub struct Request<'a> {
 }
 
 pub struct Accounting<'a> {
-    request: Request<'a>,
+    request: AccountingOptions<'a>,
     files: Vec<String>,
     sorter: Sorter,
     sort_key: Vec<u8>,
@@ -67,7 +67,7 @@ pub struct Accounting<'a> {
 }
 
 impl<'a> Accounting<'a> {
-    pub fn new(request: Request<'a>) -> Self {
+    pub fn new(request: AccountingOptions<'a>) -> Self {
         let omits_login_failures = matches!(&request.form, Form::Summary(summary) if summary.is_by_user())
             && !request.tests.iter().any(|test| test.field == Field::TypeKeyword);
         Self {
@@ -106,7 +106,7 @@ impl<'a> Accounting<'a> {
     }
 }
 
-impl Request<'_> {
+impl AccountingOptions<'_> {
     fn show(
         &self,
         record: &Record<'_>,

@@ -1,17 +1,17 @@
 //! Security audit journals: SECURITY.AUDIT$JOURNAL.
 
+mod criteria;
 mod events;
 mod listing;
 mod packets;
 mod record;
-mod select;
 mod summary;
 
+pub use criteria::{CRITERIA, Criterion, Subject, subtypes};
 pub use events::{CLASSES, Classes};
 pub use packets::Data;
 use record::Record;
 pub use record::Secrets;
-pub use select::{CRITERIA, Criterion, Subject, subtypes};
 pub use summary::Summary;
 
 use super::scan::{Flaw, Standing};
@@ -26,7 +26,7 @@ pub enum Form {
 }
 
 #[derive(Default)]
-pub struct Request<'a> {
+pub struct AuditOptions<'a> {
     pub classes: Classes,
     pub period: Period,
     /// A record must meet all of these.
@@ -41,7 +41,7 @@ pub struct Request<'a> {
     pub rights: Option<&'a RightsList>,
 }
 
-impl Request<'_> {
+impl AuditOptions<'_> {
     fn selects(&self, record: Record<'_>) -> bool {
         let meets =
             |criteria: &[Criterion]| criteria.iter().all(|criterion| criterion.is_met(record));
@@ -54,7 +54,7 @@ impl Request<'_> {
 
 #[derive(Default)]
 pub struct Audit<'a> {
-    request: Request<'a>,
+    request: AuditOptions<'a>,
     file: Option<String>,
     repeats: listing::Repeats,
     copy: Vec<u8>,
@@ -62,7 +62,7 @@ pub struct Audit<'a> {
 }
 
 impl<'a> Audit<'a> {
-    pub fn new(request: Request<'a>) -> Self {
+    pub fn new(request: AuditOptions<'a>) -> Self {
         Self { request, ..Self::default() }
     }
 }

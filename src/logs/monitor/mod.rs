@@ -20,7 +20,7 @@ use control::Control;
 pub use record::Dialect;
 use record::{Record, Sample};
 use recording::{Recording, SAMPLE_COLUMNS};
-pub use request::{Request, Style, Summary, View};
+pub use request::{MonitorOptions, Style, Summary, View};
 use screen::Occasion;
 pub use statistic::Which;
 use table::Table;
@@ -35,7 +35,7 @@ const MOST_ITEMS: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Monitor {
-    request: Request,
+    request: MonitorOptions,
     /// The numbers of the views of each class.
     views_of: Vec<Vec<usize>>,
     recording: Recording,
@@ -50,7 +50,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    pub fn new(mut request: Request) -> Self {
+    pub fn new(mut request: MonitorOptions) -> Self {
         if request.encoding.is_none()
             && request.views.iter().any(|view| view.class == Class::SYSTEM)
         {

@@ -55,7 +55,7 @@ pub enum Summary {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Request {
+pub struct MonitorOptions {
     pub views: Vec<View>,
     pub period: Period,
     /// Seconds between the samples that are used; 0 for all of them.

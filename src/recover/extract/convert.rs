@@ -15,7 +15,7 @@ use crate::rms::{
 
 /// What the user asked for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Wish {
+pub enum Conversion {
     /// Text for what is labelled as text and looks it, otherwise the exact bytes.
     Automatic,
     Binary,
@@ -26,14 +26,14 @@ pub enum Wish {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Conversion {
+pub enum Form {
     Exact,
     Text,
     Records,
 }
 
 pub struct Written {
-    pub conversion: Conversion,
+    pub conversion: Form,
     /// Why the file is exact although its attributes or the user asked for a conversion.
     pub kept_exact: Option<KeptExact>,
     pub bytes: u64,
@@ -53,9 +53,9 @@ pub enum KeptExact {
 fn choose(
     attributes: &RecordAttributes,
     reader: &mut FileReader,
-    wish: Wish,
+    wish: Conversion,
     progress: &dyn Progress,
-) -> Result<Result<Conversion, KeptExact>, Cancelled> {
+) -> Result<Result<Form, KeptExact>, Cancelled> {
     let has_control = attributes.carriage_control() != CarriageControl::None;
     let has_lines = attributes.organization() == Organization::Sequential
         && attributes.format() != RecordFormat::Undefined;
@@ -64,12 +64,12 @@ fn choose(
         rms::for_each_record(source, attributes, |_| Ok::<(), RecordError>(())).map(|()| true)
     };
     let (conversion, fitness) = match wish {
-        Wish::Records => (Conversion::Records, sound(source)),
-        Wish::Text if has_control => (Conversion::Text, sound(source)),
-        Wish::Automatic if has_control && has_lines => {
-            (Conversion::Text, rms::holds_text(source, attributes))
+        Conversion::Records => (Form::Records, sound(source)),
+        Conversion::Text if has_control => (Form::Text, sound(source)),
+        Conversion::Automatic if has_control && has_lines => {
+            (Form::Text, rms::holds_text(source, attributes))
         }
-        _ => return Ok(Ok(Conversion::Exact)),
+        _ => return Ok(Ok(Form::Exact)),
     };
     let has_gaps = reader
         .damage()
@@ -77,7 +77,7 @@ fn choose(
         .any(|damage| matches!(damage, Damage::Unreadable(_) | Damage::OffDisk(_)));
     Ok(match fitness {
         Err(RecordError::Io(_)) => return Err(Cancelled),
-        _ if has_gaps && wish == Wish::Automatic => Err(KeptExact::MissingBlocks),
+        _ if has_gaps && wish == Conversion::Automatic => Err(KeptExact::MissingBlocks),
         Ok(true) => Ok(conversion),
         Ok(false) => Err(KeptExact::NotText),
         Err(broken) => Err(KeptExact::BrokenRecords(broken.to_string())),
@@ -107,13 +107,13 @@ fn fill(
     out: &mut Hashed,
     attributes: &RecordAttributes,
     reader: &mut FileReader,
-    conversion: Conversion,
+    conversion: Form,
     progress: &dyn Progress,
 ) -> Result<(), CopyError> {
     let convert = match conversion {
-        Conversion::Exact => return copy_bytes(reader, out, progress),
-        Conversion::Text => rms::write_text,
-        Conversion::Records => rms::write_escaped_records,
+        Form::Exact => return copy_bytes(reader, out, progress),
+        Form::Text => rms::write_text,
+        Form::Records => rms::write_escaped_records,
     };
     let mut buffered = BufWriter::with_capacity(reader.length().min(1 << 18) as usize + 64, out);
     match convert(Watched { reader, progress }, attributes, &mut buffered) {
@@ -129,12 +129,12 @@ pub fn write_file(
     path: &Path,
     slot: &Slot,
     reader: &mut FileReader,
-    wish: Wish,
+    wish: Conversion,
     progress: &dyn Progress,
 ) -> Result<Written, CopyError> {
     let attributes = slot.header.attributes();
     let chosen = choose(&attributes, reader, wish, progress)?;
-    let conversion = *chosen.as_ref().unwrap_or(&Conversion::Exact);
+    let conversion = *chosen.as_ref().unwrap_or(&Form::Exact);
     let mut out =
         Hashed { file: SparseFile::new(File::create_new(path)?), hash: Sha256::new(), bytes: 0 };
     let write = || {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::convert::{Conversion, KeptExact, Written};
+use super::convert::{Form, KeptExact, Written};
 use super::plan::Planned;
 use super::{ExtractError, unwritable};
 use crate::ods2::{Damage, Error, FileId, Slot, VolumeSet};
@@ -19,7 +19,7 @@ const VERSION: u32 = 1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Outcome {
+pub enum Fate {
     Whole,
     Partial,
     Failed,
@@ -52,11 +52,11 @@ pub struct Report {
     known: Known,
     #[serde(skip)]
     pub vms_path: String,
-    pub outcome: Outcome,
+    pub outcome: Fate,
     pub host_path: Option<String>,
     host_bytes: Option<u64>,
     sha256: Option<String>,
-    conversion: Option<Conversion>,
+    conversion: Option<Form>,
     note: Option<String>,
     pub damage: Vec<String>,
     #[serde(skip)]
@@ -71,7 +71,7 @@ impl Report {
             manifest_version: VERSION,
             known,
             vms_path,
-            outcome: Outcome::Failed,
+            outcome: Fate::Failed,
             host_path: None,
             host_bytes: None,
             sha256: None,
@@ -128,18 +128,18 @@ impl Report {
         self.damage.extend(damage.iter().map(Damage::to_string));
     }
 
-    pub(super) fn finished(self, outcome: Outcome) -> Self {
+    pub(super) fn finished(self, outcome: Fate) -> Self {
         Self { outcome, ..self }
     }
 
     pub(super) fn failed(mut self, reason: &str) -> Self {
         self.damage.push(reason.to_owned());
-        Self { outcome: Outcome::Failed, host_path: None, is_renamed: false, ..self }
+        Self { outcome: Fate::Failed, host_path: None, is_renamed: false, ..self }
     }
 
     pub(super) fn written(self, written: Written) -> Self {
         Self {
-            outcome: if self.damage.is_empty() { Outcome::Whole } else { Outcome::Partial },
+            outcome: if self.damage.is_empty() { Fate::Whole } else { Fate::Partial },
             host_bytes: Some(written.bytes),
             sha256: Some(hex(&written.sha256)),
             conversion: Some(written.conversion),

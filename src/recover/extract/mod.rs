@@ -9,9 +9,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use convert::{KeptExact, Wish, set_modified};
+pub use convert::{Conversion, KeptExact, set_modified};
 use manifest::Manifest;
-pub use manifest::{MANIFEST, Outcome, Report};
+pub use manifest::{Fate, MANIFEST, Report};
 use plan::Planned;
 use rayon::prelude::*;
 
@@ -53,7 +53,7 @@ pub struct Extraction<'a> {
     pub set: &'a VolumeSet,
     pub selector: &'a Selector,
     pub folder: &'a Path,
-    pub wish: Wish,
+    pub wish: Conversion,
 }
 
 impl Extraction<'_> {
@@ -144,7 +144,7 @@ impl Extraction<'_> {
             Err(reason) => return Ok(report.failed(reason)),
         };
         if file.is_directory {
-            return Ok(report.finished(Outcome::Folder));
+            return Ok(report.finished(Fate::Folder));
         }
         let mut reader = self.set.open(&slot, ods2::Span::Contents);
         if reader.is_wholly_lost() {

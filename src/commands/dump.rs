@@ -1,0 +1,216 @@
+//! DUMP.
+
+use super::verb::Verb;
+use crate::dcl::{Command, Kind, Qualifier, Syntax};
+use crate::device::{Block, Lbn};
+use crate::ods2::fields::Structure;
+use crate::ods2::{
+    BlockKind, FileId, Header, HomeBlock, Slot, StorageControlBlock, parse_directory_block,
+};
+use crate::session::display::data::{self, Radix};
+use crate::session::display::{formatted, header_lines, json};
+use crate::session::operands::{FID, SIZES, sized, target};
+use crate::session::operands::{JSON, OUTPUT};
+use crate::session::selection::{Place, Scope, Selection};
+use crate::session::{Outcome, Output, Session, messages};
+use crate::vms::VmsTime;
+use crate::vms::text::printable;
+
+pub const VERBS: &[Verb] = &[Verb {
+    syntax: Syntax {
+        qualifiers: &[
+            &[
+                Qualifier::flag("HEX").alias("HEXADECIMAL"),
+                Qualifier::flag("OCTAL"),
+                Qualifier::flag("ASCII"),
+                Qualifier::flag("FILE_HEADER").alias("HEADER"),
+                Qualifier::flag("HOME"),
+                Qualifier::required("BLOCK", Kind::Text),
+                FID,
+                Qualifier::flag("DECIMAL").added(),
+                Qualifier::flag("AUTO").added(),
+                Qualifier::flag("DIRECTORY").added(),
+                Qualifier::flag("SCB").added(),
+                OUTPUT.added(),
+                JSON,
+            ],
+            &[SIZES[0].added(), SIZES[1].added(), SIZES[2].added()],
+        ],
+        exclusive: &[
+            &[
+                "HEX",
+                "OCTAL",
+                "DECIMAL",
+                "ASCII",
+                "FILE_HEADER",
+                "HOME",
+                "AUTO",
+                "DIRECTORY",
+                "SCB",
+            ],
+            &["BLOCK", "FID"],
+            &["LONGWORD", "WORD", "BYTE"],
+        ],
+        ..Syntax::classic("DUMP")
+    },
+    run,
+}];
+
+/// The block to show, and what is known of where it belongs.
+struct Subject<'a> {
+    block: Block,
+    selection: Option<&'a Selection>,
+    place: Option<Place>,
+    /// False for a buffer that has been changed, and may be meant for somewhere else.
+    is_as_read: bool,
+    id: Option<FileId>,
+}
+
+impl Subject<'_> {
+    fn number(&self) -> Option<u64> {
+        Some(self.selection?.number_of(self.place?))
+    }
+
+    fn heading(&self) -> String {
+        let now = VmsTime::now();
+        let (Some(selection), Some(place), Some(number)) =
+            (self.selection, self.place, self.number())
+        else {
+            return format!("\x0C\nDump of buffer on {now}\n\nBuffer, 512 (0200) bytes\n");
+        };
+        let (source, kind) =
+            if selection.is_file() { ("file", "Virtual") } else { ("device", "Logical") };
+        let identity = if let Scope::File { slot, .. } = &selection.scope {
+            let attributes = slot.header.attributes();
+            format!(
+                "File ID {}   End of file block {} / Allocated {}\n",
+                slot.id,
+                attributes.used_blocks(),
+                attributes.allocated_blocks()
+            )
+        } else {
+            String::new()
+        };
+        let name = printable(selection.name_of(place.member));
+        format!(
+            "\x0C\nDump of {source} {name} on {now}\n{identity}\n{kind} block number {number} ({number:08X}), 512 (0200) bytes\n"
+        )
+    }
+
+    /// Warns of each reason why the block is not a valid `kind`.
+    fn explain(&self, kind: BlockKind, out: &Output<'_>) -> Outcome {
+        let place = self.place.filter(|_| self.is_as_read);
+        let on_disk = self.selection.filter(|selection| !selection.is_file());
+        let warning = match kind {
+            BlockKind::Structure(Structure::Header) => {
+                let loose = || Slot::new(0, 0, Lbn(0), Header(self.block));
+                let slot = self
+                    .selection
+                    .map_or_else(loose, |selection| selection.slot_of(self.place, &self.block));
+                let expected = self.id.unwrap_or(FileId {
+                    number: if place.is_some() { slot.id.number } else { 0 },
+                    ..FileId::default()
+                });
+                return out
+                    .explain_header(
+                        &slot,
+                        expected,
+                        self.number()
+                            .map_or_else(|| "buffer".to_owned(), |number| number.to_string()),
+                    )
+                    .map(drop);
+            }
+            BlockKind::Structure(Structure::Home) => {
+                let faults =
+                    HomeBlock(self.block).faults(on_disk.and(place).map(|place| place.block));
+                (!faults.is_empty()).then(|| {
+                    messages::invalid_home().because(faults.iter().map(messages::home_fault))
+                })
+            }
+            BlockKind::Structure(Structure::StorageControl) => {
+                let faults = StorageControlBlock(self.block)
+                    .faults(on_disk.and_then(|selection| selection.volume().ok()?.home()));
+                (!faults.is_empty())
+                    .then(|| messages::invalid_block(kind.title(), faults.join("; ")))
+            }
+            BlockKind::Directory => {
+                parse_directory_block(&self.block, &mut Vec::new()).err().map(|at| {
+                    messages::invalid_block(
+                        kind.title(),
+                        format!("the record at byte {at} is malformed"),
+                    )
+                })
+            }
+            BlockKind::Data => None,
+        };
+        warning.map_or(Ok(()), |warning| out.say(warning))
+    }
+}
+
+fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    let selection = session.selection.as_ref();
+    let named = if command.which(&["BLOCK", "FID"]).is_some() {
+        target(session.selected()?, command, command.value("BLOCK"))?
+    } else {
+        None
+    };
+    let subject = match named {
+        Some((place, id)) => Subject {
+            block: session.selected()?.read(place)?,
+            selection,
+            place: Some(place),
+            is_as_read: true,
+            id,
+        },
+        None => Subject {
+            block: session.buffer,
+            selection,
+            place: selection.and_then(|selection| selection.last),
+            is_as_read: !session.is_modified,
+            id: None,
+        },
+    };
+    let block = &subject.block;
+    let kind = match command.which(&["FILE_HEADER", "HOME", "SCB", "DIRECTORY", "AUTO"]) {
+        Some("FILE_HEADER") => BlockKind::Structure(Structure::Header),
+        Some("HOME") => BlockKind::Structure(Structure::Home),
+        Some("SCB") => BlockKind::Structure(Structure::StorageControl),
+        Some("DIRECTORY") => BlockKind::Directory,
+        Some(_) => BlockKind::of(block),
+        None => BlockKind::Data,
+    };
+    subject.explain(kind, out)?;
+    let is_header = kind == BlockKind::Structure(Structure::Header);
+    let rights = selection
+        .filter(|_| is_header && !out.is_json())
+        .map(|selection| selection.rights(out))
+        .transpose()?
+        .flatten();
+    session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
+    if out.is_json() {
+        return out.json(&json::describe(
+            block,
+            kind,
+            selection.map_or("LBN", Selection::unit),
+            subject.number(),
+        ));
+    }
+    let lines = match kind {
+        BlockKind::Structure(Structure::Header) => header_lines(&Header(*block), rights),
+        BlockKind::Structure(structure) => formatted::structure_lines(structure, block),
+        BlockKind::Directory => formatted::directory_lines(block),
+        BlockKind::Data if command.has("ASCII") => data::text_lines(block),
+        BlockKind::Data => {
+            let radix = command.which(&["OCTAL", "DECIMAL"]).map_or(Radix::Hex, |name| {
+                if name == "OCTAL" { Radix::Octal } else { Radix::Decimal }
+            });
+            data::value_lines(
+                block,
+                radix,
+                sized(command.which(&["WORD", "BYTE"])).size,
+                out.width().unwrap_or(80),
+            )
+        }
+    };
+    out.line(format_args!("{}\n{}", subject.heading(), lines.join("\n")))
+}

@@ -1,9 +1,0 @@
-//! Operands that several verbs share: addresses in the buffer, blocks, and files of the volume.
-
-mod address;
-mod blocks;
-mod files;
-
-pub use address::{SIZES, address, field_names, sized};
-pub use blocks::{BLOCKS, FID, block_range, target};
-pub use files::{FILE_CONFLICTS, FILE_QUALIFIERS, moment, named_files, owner, selector};

@@ -1,0 +1,352 @@
+//! A stack of changes in a file: the undo journal, and also a draft.
+//! Undoing only shortens the file, so it works on a full disk.
+
+use std::fs::{File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::DiskError;
+use super::change::{Addressing, Change, Replacement, Run, Stamp};
+use super::record::{Head, Kind, Marks, Purpose, UNIT, VERSION};
+use crate::device::{BLOCK_SIZE, Lbn};
+use crate::host;
+use crate::vms::VmsTime;
+use crate::vms::bytes::long;
+
+/// The most blocks that are appended between two flushes, and so the most in one record.
+pub const BATCH_BLOCKS: usize = 8192;
+const LARGEST_PAYLOAD: u64 = 2 * (BATCH_BLOCKS * BLOCK_SIZE) as u64;
+/// A power cut can spoil only the last batch.
+const UNFLUSHED_BYTES: u64 = LARGEST_PAYLOAD + (1 << 20);
+
+/// What a log needs of its file. Tests put a failing one in its place.
+pub trait Storage: Send + Sync {
+    fn length(&self) -> io::Result<u64>;
+    fn read_at(&self, at: u64, buffer: &mut [u8]) -> io::Result<()>;
+    /// Makes `bytes` the end of the file from `at` on, and returns once they are on the medium.
+    fn replace_tail(&self, at: u64, bytes: &[u8]) -> io::Result<()>;
+}
+
+impl Storage for File {
+    fn length(&self) -> io::Result<u64> {
+        Ok(self.metadata()?.len())
+    }
+
+    fn read_at(&self, at: u64, buffer: &mut [u8]) -> io::Result<()> {
+        host::storage::read_at(self, at, buffer)
+    }
+
+    fn replace_tail(&self, at: u64, bytes: &[u8]) -> io::Result<()> {
+        if self.length()? != at {
+            self.set_len(at)?;
+        }
+        host::storage::write_at(self, at, bytes)?;
+        self.sync_data()
+    }
+}
+
+pub struct ChangeLog {
+    storage: Box<dyn Storage>,
+    purpose: Purpose,
+    /// None for a temporary draft.
+    path: Option<PathBuf>,
+    /// The end of the last sound record; 0 before the file header is written.
+    end: u64,
+    /// The changes that have not been undone, oldest first.
+    changes: Vec<Change>,
+}
+
+impl ChangeLog {
+    /// Opens a log to append to, creating it if need be, and locks it.
+    pub fn open(purpose: Purpose, path: &Path) -> Result<Self, DiskError> {
+        let failed = |cause| DiskError::Ledger { what: describe(purpose, Some(path)), cause };
+        if path.exists() && !path.is_file() {
+            return Err(failed(io::Error::other("it is not a regular file")));
+        }
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)
+            .map_err(failed)?;
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Err(failed(io::Error::other("another process is using it")));
+        }
+        host::flush_folder_of(path).map_err(failed)?;
+        Self::on(Box::new(file), purpose, Some(path))
+    }
+
+    /// Reads a log without locking it. There may be none.
+    pub fn inspect(purpose: Purpose, path: &Path) -> Result<Option<Self>, DiskError> {
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let file = File::open(path)
+            .map_err(|cause| DiskError::Ledger { what: describe(purpose, Some(path)), cause })?;
+        Self::on(Box::new(file), purpose, Some(path)).map(Some)
+    }
+
+    pub fn temporary(purpose: Purpose) -> Result<Self, DiskError> {
+        let file = tempfile::tempfile()
+            .map_err(|cause| DiskError::Ledger { what: describe(purpose, None), cause })?;
+        Self::on(Box::new(file), purpose, None)
+    }
+
+    pub fn on(
+        storage: Box<dyn Storage>,
+        purpose: Purpose,
+        path: Option<&Path>,
+    ) -> Result<Self, DiskError> {
+        let mut log =
+            Self { storage, purpose, path: path.map(Path::to_owned), end: 0, changes: Vec::new() };
+        log.load().map_err(|cause| log.failure(cause))?;
+        Ok(log)
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    fn failure(&self, cause: io::Error) -> DiskError {
+        DiskError::Ledger { what: describe(self.purpose, self.path()), cause }
+    }
+
+    fn load(&mut self) -> io::Result<()> {
+        let length = self.storage.length()?;
+        let mut header = vec![0; length.min(UNIT as u64) as usize];
+        self.storage.read_at(0, &mut header)?;
+        let expected = self.purpose.file_header();
+        if header != expected {
+            return match long(&header, 8) {
+                // Its creation was cut short.
+                _ if expected.starts_with(&header) => Ok(()),
+                version if header.starts_with(self.purpose.magic()) && version != VERSION => {
+                    Err(io::Error::other(format!(
+                        "it has format version {version}, which needs a newer diskblock"
+                    )))
+                }
+                _ => {
+                    Err(io::Error::other("it is some other kind of file, and has been left alone"))
+                }
+            };
+        }
+        self.end = UNIT as u64;
+        while self.end + UNIT as u64 <= length {
+            let Some(head) = self.head_at(self.end)? else { return self.expect_torn_tail(length) };
+            if self.end + head.size() > length {
+                break;
+            }
+            self.replay(&head)?;
+        }
+        self.drop_torn_runs(length);
+        Ok(())
+    }
+
+    fn head_at(&self, at: u64) -> io::Result<Option<Head>> {
+        let mut unit = [0; UNIT];
+        self.storage.read_at(at, &mut unit)?;
+        Ok(Head::decode(&unit))
+    }
+
+    /// Tells the rubbish that a power cut leaves from damage with history behind it.
+    fn expect_torn_tail(&mut self, length: u64) -> io::Result<()> {
+        if length - self.end > UNFLUSHED_BYTES {
+            return Err(damaged(self.end));
+        }
+        let mut tail = vec![0; (length - self.end) as usize];
+        self.storage.read_at(self.end, &mut tail)?;
+        if tail.as_chunks().0.iter().filter_map(Head::decode).any(|head| head.kind != Kind::Blocks)
+        {
+            return Err(damaged(self.end));
+        }
+        self.drop_torn_runs(length);
+        Ok(())
+    }
+
+    /// A record that never reached the medium whole was never acted on.
+    fn drop_torn_runs(&mut self, length: u64) {
+        let Some(last) = self.changes.last().filter(|last| !last.is_complete) else { return };
+        let torn = last.runs.iter().position(|run| {
+            length - run.payload_at <= UNFLUSHED_BYTES && self.contents(run).is_err()
+        });
+        if let (Some(torn), Some(last)) = (torn, self.changes.last_mut()) {
+            self.end = last.runs[torn].payload_at - UNIT as u64;
+            last.runs.truncate(torn);
+        }
+    }
+
+    /// Takes in the record at the end of the log.
+    fn replay(&mut self, head: &Head) -> io::Result<()> {
+        let (at, payload_at, [first, second]) = (self.end, self.end + UNIT as u64, head.values);
+        if u64::from(head.length) > LARGEST_PAYLOAD {
+            return Err(damaged(at));
+        }
+        if head.kind == Kind::Begin {
+            let command = String::from_utf8_lossy(&self.payload(
+                payload_at,
+                head.length.into(),
+                head.payload_checksum,
+            )?)
+            .into_owned();
+            let addressing = Addressing { sector_order: head.flags, offset: second };
+            self.changes.push(Change {
+                stamp: Stamp { time: VmsTime(first as i64), command },
+                addressing,
+                runs: Vec::new(),
+                is_complete: false,
+                begins_at: at,
+            });
+        }
+        let last =
+            self.changes.last_mut().filter(|last| !last.is_complete).ok_or_else(|| damaged(at))?;
+        match head.kind {
+            Kind::Begin => {}
+            Kind::Blocks
+                if second == 0
+                    || first >> 55 != 0
+                    || second.checked_mul(2 * BLOCK_SIZE as u64) != Some(head.length.into()) =>
+            {
+                return Err(damaged(at));
+            }
+            Kind::Blocks => {
+                let marks = Marks::from_bits_truncate(head.flags);
+                last.runs.push(Run {
+                    blocks: Lbn(first)..Lbn(first) + second,
+                    marks,
+                    payload_at,
+                    checksum: head.payload_checksum,
+                });
+            }
+            Kind::End => last.is_complete = true,
+        }
+        self.end += head.size();
+        Ok(())
+    }
+
+    fn payload(&self, at: u64, length: u64, checksum: u32) -> io::Result<Vec<u8>> {
+        let mut payload = vec![0; length as usize];
+        self.storage.read_at(at, &mut payload)?;
+        if crc32fast::hash(&payload) == checksum { Ok(payload) } else { Err(damaged(at)) }
+    }
+
+    /// The old and the new bytes of a run, checked against their checksum.
+    pub fn contents(&self, run: &Run) -> Result<Replacement, DiskError> {
+        let mut old = self
+            .payload(run.payload_at, 2 * run.byte_length(), run.checksum)
+            .map_err(|cause| self.failure(cause))?;
+        let new = old.split_off(old.len() / 2);
+        Ok(Replacement { first: run.blocks.start, marks: run.marks, old, new })
+    }
+
+    pub fn read_at(&self, at: u64, buffer: &mut [u8]) -> io::Result<()> {
+        self.storage.read_at(at, buffer)
+    }
+
+    fn append(&mut self, records: &[u8]) -> Result<(), DiskError> {
+        let mut append = || {
+            if self.path().is_some_and(|path| !path.exists()) {
+                return Err(io::Error::other("it has been removed"));
+            }
+            if self.end == 0 {
+                self.storage.replace_tail(0, &self.purpose.file_header())?;
+                self.end = UNIT as u64;
+            }
+            let start = self.end;
+            // Giving the space back matters on a full disk; the next append would cut it off anyway.
+            self.storage
+                .replace_tail(start, records)
+                .inspect_err(|_| _ = self.storage.replace_tail(start, &[]))?;
+            while let Some(head) =
+                records[(self.end - start) as usize..].first_chunk().and_then(Head::decode)
+            {
+                self.replay(&head)?;
+            }
+            Ok(())
+        };
+        append().map_err(|cause| self.failure(cause))
+    }
+
+    /// Records at most [`BATCH_BLOCKS`] blocks: under a new change if one is given, else under the last.
+    pub fn record(
+        &mut self,
+        begin: Option<(&Stamp, Addressing)>,
+        batch: &[Replacement],
+    ) -> Result<(), DiskError> {
+        let mut records = Vec::new();
+        if let Some((stamp, addressing)) = begin {
+            let values = [stamp.time.0 as u64, addressing.offset];
+            Head::encode(
+                &mut records,
+                Kind::Begin,
+                addressing.sector_order,
+                values,
+                &[stamp.command.as_bytes()],
+            );
+        }
+        for Replacement { first, marks, old, new } in batch {
+            Head::encode(
+                &mut records,
+                Kind::Blocks,
+                marks.bits(),
+                [first.0, (new.len() / BLOCK_SIZE) as u64],
+                &[old, new],
+            );
+        }
+        self.append(&records)
+    }
+
+    /// Marks the last change complete.
+    pub fn complete_last(&mut self) -> Result<(), DiskError> {
+        let mut record = Vec::new();
+        Head::encode(&mut record, Kind::End, 0, [0; 2], &[]);
+        self.append(&record)
+    }
+
+    /// Takes that mark away again, so that an UNDO which is cut short looks like a command that was.
+    pub fn reopen_last(&mut self) -> Result<(), DiskError> {
+        if self.changes.last().is_some_and(|last| last.is_complete) {
+            self.shorten_to(self.end - UNIT as u64)?;
+        }
+        self.changes.last_mut().into_iter().for_each(|last| last.is_complete = false);
+        Ok(())
+    }
+
+    pub fn forget_last(&mut self) -> Result<(), DiskError> {
+        self.keep(self.changes.len().saturating_sub(1))
+    }
+
+    /// Forgets every change.
+    pub fn clear(&mut self) -> Result<(), DiskError> {
+        self.keep(0)
+    }
+
+    fn keep(&mut self, changes: usize) -> Result<(), DiskError> {
+        self.shorten_to(
+            self.changes.get(changes).map_or(self.end, |first_lost| first_lost.begins_at),
+        )?;
+        self.changes.truncate(changes);
+        Ok(())
+    }
+
+    fn shorten_to(&mut self, end: u64) -> Result<(), DiskError> {
+        self.storage.replace_tail(end, &[]).map_err(|cause| self.failure(cause))?;
+        self.end = end;
+        Ok(())
+    }
+}
+
+fn describe(purpose: Purpose, path: Option<&Path>) -> String {
+    path.map_or_else(
+        || format!("the temporary {}", purpose.name()),
+        |path| format!("{} {}", purpose.name(), path.display()),
+    )
+}
+
+fn damaged(at: u64) -> io::Error {
+    io::Error::other(format!("it is damaged at byte {at}"))
+}

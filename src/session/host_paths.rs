@@ -1,0 +1,114 @@
+//! Host paths as they are typed.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::{Message, messages};
+use crate::dcl::Value;
+
+/// Logical names, and the rules by which typed text becomes a path.
+#[derive(Debug, Default)]
+pub struct HostNames {
+    logical: BTreeMap<String, PathBuf>,
+}
+
+/// `_$1$DUA42:` and `$1$dua42` are one name.
+fn canonical(name: &str) -> String {
+    name.trim_start_matches('_').trim_end_matches(':').to_ascii_uppercase()
+}
+
+fn is_logical_name(text: &str) -> bool {
+    !text.is_empty()
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"$_-".contains(&byte))
+}
+
+impl HostNames {
+    /// Returns false if `name` cannot be a logical name.
+    pub fn define(&mut self, name: &str, path: PathBuf) -> bool {
+        let is_fit = is_logical_name(&canonical(name));
+        self.logical.extend(is_fit.then(|| (canonical(name), path)));
+        is_fit
+    }
+
+    fn translate(&self, name: &str) -> Option<PathBuf> {
+        let key = Some(canonical(name)).filter(|key| is_logical_name(key))?;
+        let spellings = [name.trim_start_matches('_'), &key, &format!("{key}:")];
+        let from_environment = || {
+            spellings
+                .iter()
+                .find_map(|name| std::env::var_os(name).filter(|value| !value.is_empty()))
+                .map(PathBuf::from)
+        };
+        let built_in = || match key.as_str() {
+            "SYS$SCRATCH" => Some(PathBuf::from(".")),
+            "SYS$LOGIN" => std::env::home_dir(),
+            _ => None,
+        };
+        self.logical.get(&key).cloned().or_else(from_environment).or_else(built_in)
+    }
+
+    /// The path that unquoted text stands for. An environment variable needs its colon, or else
+    /// an output called `home` would go astray.
+    pub fn expand(&self, text: &str) -> PathBuf {
+        let within = |folder: PathBuf, rest: &str| match rest.trim_start_matches('/') {
+            "" => folder,
+            rest if folder == Path::new(".") => rest.into(),
+            rest => folder.join(rest),
+        };
+        let home = text
+            .strip_prefix('~')
+            .filter(|rest| rest.is_empty() || rest.starts_with('/'))
+            .and_then(|rest| Some(within(std::env::home_dir()?, rest)));
+        let logical = || {
+            text.split_once(':').and_then(|(name, rest)| Some(within(self.translate(name)?, rest)))
+        };
+        home.or_else(logical)
+            .or_else(|| self.logical.get(&canonical(text)).cloned())
+            .unwrap_or_else(|| text.into())
+    }
+
+    pub fn is_directory(&self, text: &str) -> bool {
+        self.expand(text).is_dir()
+    }
+
+    pub fn path(&self, value: &Value) -> Result<PathBuf, Message> {
+        let path =
+            if value.is_quoted { PathBuf::from(&value.text) } else { self.expand(&value.text) };
+        let untranslated = value.text.split_once(':').filter(|(name, rest)| {
+            is_logical_name(name) && (rest.is_empty() || name.contains('$'))
+        });
+        match untranslated {
+            Some((name, _))
+                if !value.is_quoted && path == Path::new(&value.text) && !path.exists() =>
+            {
+                Err(messages::no_logical_name(&format!("{name}:")))
+            }
+            _ => Ok(path),
+        }
+    }
+
+    /// The path of a disk, whose logical name needs no colon.
+    pub fn disk_path(&self, value: &Value) -> Result<PathBuf, Message> {
+        let path = self.path(value)?;
+        Ok(if value.is_quoted || path.exists() {
+            path
+        } else {
+            self.translate(&value.text).unwrap_or(path)
+        })
+    }
+
+    /// The path of `value`, or else the file `default` in SYS$SCRATCH.
+    pub fn path_or(&self, value: Option<&Value>, default: &str) -> Result<PathBuf, Message> {
+        value.map_or_else(
+            || Ok(self.expand(&format!("SYS$SCRATCH:{default}"))),
+            |value| self.path(value),
+        )
+    }
+}
+
+/// `path` with more text after its name.
+pub fn suffixed(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}

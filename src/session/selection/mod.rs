@@ -1,0 +1,8 @@
+//! The selected disks: opening them, addressing their blocks, and changing them.
+
+mod changing;
+mod opening;
+mod state;
+
+pub use opening::DiskChoice;
+pub use state::{Indexing, Member, Place, Scope, Selection, total_blocks};

@@ -1,0 +1,233 @@
+//! Opening disks and mapping their volumes, with a word on everything that is amiss.
+
+use std::cell::OnceCell;
+use std::fs::File;
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rangemap::RangeSet;
+
+use super::{Indexing, Member, Scope, Selection};
+use crate::device::BlockDevice;
+use crate::device::disk::{Addressing, Disk, DraftChoice, JournalChoice};
+use crate::device::image::{Format, Image, OpenOptions};
+use crate::device::mapfile::Mapfile;
+use crate::ods2::{MountError, MountNote, Volume, VolumeSet, volume_list};
+use crate::recover::{self, Findings, Nested};
+use crate::session::{Failure, Outcome, Output, messages};
+use crate::text_lines::TextLines;
+use crate::vms::text::counted;
+
+/// Entries without a header that SELECT /SCAN names one by one.
+const MOST_LOST_ENTRIES: usize = 1000;
+
+/// One disk to open.
+pub struct DiskChoice {
+    pub name: String,
+    pub path: PathBuf,
+    pub options: OpenOptions,
+    pub bad_map: Option<PathBuf>,
+    pub journal: JournalChoice,
+    pub draft: DraftChoice,
+    pub indexing: Indexing,
+}
+
+fn read_mapfile(path: &Path) -> Result<Mapfile, Failure> {
+    let lines = File::open(path)
+        .and_then(|file| TextLines::new(BufReader::new(file)).collect::<Result<Vec<_>, _>>());
+    let text = lines.map_err(|cause| messages::bad_mapfile(path, cause))?.join("\n");
+    Ok(Mapfile::parse(&text).map_err(|cause| messages::bad_mapfile(path, cause))?)
+}
+
+fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> {
+    let bad_map = choice.bad_map.as_deref().map(read_mapfile).transpose()?;
+    let mut image = Image::open(&choice.path, &choice.options, out)?;
+    bad_map.iter().for_each(|map| image.set_unreadable(map));
+    image
+        .warnings()
+        .iter()
+        .try_for_each(|text| out.say(messages::container_flaw(&choice.name, text)))?;
+    let floppies = [None, Some(Format::Rx01), Some(Format::Rx02), Some(Format::Rx50)];
+    let sector_order =
+        floppies.iter().position(|&floppy| floppy == image.floppy()).unwrap_or(0) as u8;
+    let (image, addressing) =
+        (Arc::new(image), Addressing { sector_order, offset: choice.options.offset });
+    let (disk, warnings) =
+        Disk::open(image.clone(), &choice.path, addressing, &choice.journal, &choice.draft)?;
+    for warning in warnings {
+        if let Failure::Failed(message) = warning.into() {
+            out.say(message.at_level('W'))?;
+        }
+    }
+    for change in [disk.journal_changes(), disk.draft_changes()]
+        .concat()
+        .iter()
+        .filter(|change| !change.is_complete)
+    {
+        out.say(messages::interrupted(&change.stamp.command, change.stamp.time))?;
+    }
+    Ok(Member {
+        name: choice.name,
+        image,
+        disk: Arc::new(disk),
+        indexing: choice.indexing,
+        failed: RangeSet::new(),
+        forced_reads: RangeSet::new(),
+    })
+}
+
+impl Member {
+    pub fn device(&self) -> Arc<dyn BlockDevice> {
+        self.disk.clone()
+    }
+
+    fn mount(&self, out: &Output<'_>, is_alone: bool) -> Result<Option<Volume>, Failure> {
+        let Indexing::Mount(mapping) = self.indexing else {
+            return Ok(Some(Volume::unmapped(self.device())));
+        };
+        let (volume, notes) = match Volume::mount(self.device(), mapping) {
+            Ok(mounted) => mounted,
+            Err(error) => {
+                let warning = if is_alone {
+                    messages::cannot_map(&self.name)
+                } else {
+                    messages::member_left_out(&self.name)
+                };
+                let advice = (!matches!(error, MountError::Ods1)).then(messages::how_to_map);
+                out.say(warning.because([messages::mount_error(&error)]).because(advice))?;
+                return Ok(is_alone.then(|| Volume::unmapped(self.device())));
+            }
+        };
+        for note in notes {
+            out.say(match note {
+                MountNote::BackupHome(lbn, cause) => {
+                    messages::backup_home(lbn).because([messages::mount_error(&cause)])
+                }
+                MountNote::BackupIndexHeader(lbn, cause) => {
+                    messages::backup_index_header(lbn).because([messages::mount_error(&cause)])
+                }
+                MountNote::PartialIndex(cause) => messages::partial_index(cause),
+                MountNote::ShortImage(size) => {
+                    messages::short_image(&self.name, self.disk.blocks(), size)
+                }
+            })?;
+        }
+        Ok(Some(volume))
+    }
+
+    fn report_sweep(&mut self, found: Findings, out: &Output<'_>) -> Outcome {
+        out.unreadable(&found.unreadable, "LBN", 0)?;
+        self.failed = found.unreadable;
+        if found.live + found.deleted + found.damaged + found.earlier == 0 {
+            out.say(messages::nothing_swept(&self.name))?;
+        } else {
+            out.say(messages::swept(
+                &self.name,
+                &counted(found.live, "file"),
+                found.deleted,
+                found.damaged,
+            ))?;
+        }
+        let earlier =
+            (found.earlier > 0).then(|| messages::earlier_files(&counted(found.earlier, "file")));
+        let stale =
+            (found.stale > 0).then(|| messages::stale_copies(&counted(found.stale, "header")));
+        let nested = found.nested.iter().map(|nested| match nested {
+            Nested::File(file) => messages::nested_image(file),
+            Nested::At(lbn) => messages::nested_volume(*lbn),
+        });
+        earlier.into_iter().chain(stale).chain(nested).try_for_each(|message| out.say(message))
+    }
+}
+
+/// Returns the set, and each member with its RVN.
+fn sweep(
+    members: Vec<Member>,
+    out: &Output<'_>,
+) -> Result<(VolumeSet, Vec<(u8, Member)>), Failure> {
+    let swept =
+        recover::sweep::<Failure>(&members.iter().map(Member::device).collect::<Vec<_>>(), out)?;
+    let report = |(mut member, (rvn, found)): (Member, _)| {
+        member.report_sweep(found, out).map(|()| (rvn, member))
+    };
+    let members = members.into_iter().zip(swept.findings).map(report).collect::<Result<_, _>>()?;
+    let lost: Vec<_> = swept.lost.iter().filter(|entry| !entry.id.looks_reserved()).collect();
+    lost.iter()
+        .take(MOST_LOST_ENTRIES)
+        .try_for_each(|entry| out.say(messages::lost_entry(&entry.path(), entry.id)))?;
+    if lost.len() > MOST_LOST_ENTRIES {
+        out.say(messages::more_lost_entries(lost.len() - MOST_LOST_ENTRIES))?;
+    }
+    Ok((swept.set, members))
+}
+
+fn mount(
+    members: Vec<Member>,
+    out: &Output<'_>,
+) -> Result<(VolumeSet, Vec<(u8, Member)>), Failure> {
+    let (is_alone, mut volumes, mut mounted) = (members.len() == 1, Vec::new(), Vec::new());
+    for member in members {
+        if let Some(volume) = member.mount(out, is_alone)? {
+            mounted.push((volume.rvn(), member));
+            volumes.push(volume);
+        }
+    }
+    Ok((VolumeSet::bind(volumes)?, mounted))
+}
+
+impl Selection {
+    /// `choices` is not empty, and the first speaks for all where they must agree.
+    pub fn open(
+        choices: Vec<DiskChoice>,
+        is_writable: bool,
+        out: &Output<'_>,
+    ) -> Result<Self, Failure> {
+        let (indexing, options) = (choices[0].indexing, choices[0].options.clone());
+        let members = choices
+            .into_iter()
+            .map(|choice| open_member(choice, out))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (set, mut members) =
+            if indexing == Indexing::Sweep { sweep(members, out)? } else { mount(members, out)? };
+        members.sort_by_key(|(rvn, _)| *rvn);
+        let labels = volume_list::read(&set);
+        for rvn in set.missing() {
+            let label = labels
+                .get(usize::from(rvn))
+                .map_or_else(String::new, |label| format!(" ({label})"));
+            out.say(messages::missing_member(rvn, &label))?;
+        }
+        Ok(Self {
+            members: members.into_iter().map(|(_, member)| member).collect(),
+            set,
+            scope: if options.plain_file { Scope::HostFile } else { Scope::Volume },
+            current: 0,
+            is_writable,
+            overrides_lock: options.override_lock,
+            last: None,
+            commits: 0,
+            rights: OnceCell::new(),
+        })
+    }
+
+    /// Maps the volumes again, since a write may have changed or mended their structure.
+    /// Where that fails the old map stays, so that the damage can be put right by FID.
+    pub fn remap(&mut self) {
+        self.gather_forced_reads();
+        let remounted = self.members.iter().zip(self.set.members()).map(|(member, old)| {
+            let Indexing::Mount(mapping) = member.indexing else { return old.clone() };
+            let keeps_its_place = |new: &Volume| self.members.len() == 1 || new.rvn() == old.rvn();
+            Volume::mount(member.device(), mapping)
+                .ok()
+                .map(|(volume, _)| volume)
+                .filter(keeps_its_place)
+                .unwrap_or_else(|| old.clone())
+        });
+        if let Ok(set) = VolumeSet::bind(remounted.collect()) {
+            self.set = set;
+        }
+        // Those reads were not the user's.
+        self.members.iter().for_each(|member| drop(member.disk.take_forced_reads()));
+    }
+}

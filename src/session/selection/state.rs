@@ -1,0 +1,228 @@
+//! The selected disks, and what block numbers mean on them.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rangemap::RangeSet;
+
+use crate::device::disk::{Disk, DraftChoice};
+use crate::device::image::Image;
+use crate::device::{Block, BlockDevice, Lbn};
+use crate::ods2::Mapping;
+use crate::ods2::{FileBlocks, FileId, Header, Slot, Volume, VolumeSet};
+use crate::progress::Progress;
+use crate::recover;
+use crate::rms::RightsList;
+use crate::session::{Failure, Message, Outcome, Output, messages};
+
+/// How the headers of a disk are to be found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Indexing {
+    None,
+    Mount(Mapping),
+    Sweep,
+}
+
+pub struct Member {
+    /// As it was typed.
+    pub name: String,
+    pub image: Arc<Image>,
+    pub disk: Arc<Disk>,
+    pub indexing: Indexing,
+    /// Blocks that a scan has found to be unreadable.
+    pub failed: RangeSet<Lbn>,
+    /// Flagged blocks that this command has read.
+    pub(super) forced_reads: RangeSet<Lbn>,
+}
+
+pub enum Scope {
+    Volume,
+    HostFile,
+    /// A file on the volume.
+    File {
+        name: String,
+        slot: Box<Slot>,
+        blocks: FileBlocks,
+    },
+}
+
+/// A block of the selection.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Place {
+    pub member: usize,
+    /// Counted from 0, in a file too.
+    pub block: Lbn,
+}
+
+pub struct Selection {
+    /// In the order of the set's members.
+    pub members: Vec<Member>,
+    pub(super) set: VolumeSet,
+    pub scope: Scope,
+    /// The member that bare block numbers refer to.
+    pub current: usize,
+    pub(super) is_writable: bool,
+    pub(super) overrides_lock: bool,
+    /// The block last read or written.
+    pub last: Option<Place>,
+    /// How many times the draft has been committed, which is how far UNDO may reach past it.
+    pub commits: usize,
+    pub(super) rights: OnceCell<RightsList>,
+}
+
+impl Selection {
+    /// The volumes, unless a file is selected.
+    pub fn set(&self) -> Result<&VolumeSet, Message> {
+        if matches!(self.scope, Scope::Volume) {
+            Ok(&self.set)
+        } else {
+            Err(messages::not_a_volume())
+        }
+    }
+
+    /// The volumes, even if a file on them is selected.
+    pub fn underlying_set(&self) -> &VolumeSet {
+        &self.set
+    }
+
+    pub fn volume(&self) -> Result<&Volume, Message> {
+        Ok(&self.set()?.members()[self.current])
+    }
+
+    pub fn is_writable(&self) -> bool {
+        self.is_writable
+    }
+
+    pub fn is_draft(&self) -> bool {
+        self.members[0].disk.draft() != DraftChoice::None
+    }
+
+    pub fn is_file(&self) -> bool {
+        !matches!(self.scope, Scope::Volume)
+    }
+
+    /// The number that the user gives the first block.
+    pub fn origin(&self) -> u64 {
+        self.is_file().into()
+    }
+
+    pub fn unit(&self) -> &'static str {
+        if self.is_file() { "VBN" } else { "LBN" }
+    }
+
+    pub fn name_of(&self, member: usize) -> &str {
+        if let Scope::File { name, .. } = &self.scope { name } else { &self.members[member].name }
+    }
+
+    pub fn name(&self) -> &str {
+        self.name_of(self.current)
+    }
+
+    pub fn device_of(&self, member: usize) -> &dyn BlockDevice {
+        if let Scope::File { blocks, .. } = &self.scope {
+            blocks
+        } else {
+            &*self.members[member].disk
+        }
+    }
+
+    pub fn device(&self) -> &dyn BlockDevice {
+        self.device_of(self.current)
+    }
+
+    /// The place of a block number as the user gives it.
+    pub fn place(&self, number: u64) -> Result<Place, Message> {
+        let (origin, blocks) = (self.origin(), self.device().blocks());
+        let block =
+            number.checked_sub(origin).filter(|&block| block < blocks).ok_or_else(|| {
+                let range = if blocks == 0 {
+                    "no blocks".to_owned()
+                } else {
+                    format!("{}s {origin} to {}", self.unit(), origin + blocks - 1)
+                };
+                messages::block_out_of_range(number, self.name(), &range)
+            })?;
+        Ok(Place { member: self.current, block: Lbn(block) })
+    }
+
+    pub fn number_of(&self, place: Place) -> u64 {
+        place.block.0 + self.origin()
+    }
+
+    /// A FID as typed, in which RVN 0 means the current member.
+    pub fn absolute(&self, id: FileId) -> FileId {
+        id.seen_from(self.set.members()[self.current].rvn())
+    }
+
+    /// The place of a header.
+    pub fn place_of(&self, id: FileId) -> Result<Place, Failure> {
+        let member = self.set()?.position(self.absolute(id).rvn)?;
+        Ok(Place { member, block: self.set.members()[member].header_lbn(id.number)? })
+    }
+
+    pub fn read(&self, place: Place) -> Result<Block, Failure> {
+        Ok(self.device_of(place.member).read_block(place.block)?)
+    }
+
+    /// `block` as the header that it would be at `place`.
+    pub fn slot_of(&self, place: Option<Place>, block: &Block) -> Slot {
+        let volume = &self.set.members()[place.map_or(self.current, |place| place.member)];
+        volume.slot_holding(
+            place.filter(|_| !self.is_file()).map(|place| place.block),
+            Header(*block),
+        )
+    }
+
+    /// The names in the volume's rights database, which is looked for once.
+    pub fn rights(&self, progress: &dyn Progress) -> Result<Option<&RightsList>, Failure> {
+        if self.rights.get().is_none() && self.set.root().is_mapped() {
+            let list = recover::rights_list(&self.set, progress)?;
+            return Ok(Some(self.rights.get_or_init(|| list)));
+        }
+        Ok(self.rights.get())
+    }
+
+    /// Notes and names the blocks of the current device that a scan could not read.
+    pub fn report_unreadable(&mut self, blocks: RangeSet<Lbn>, out: &Output<'_>) -> Outcome {
+        out.unreadable(&blocks, self.unit(), self.origin())?;
+        if !self.is_file() {
+            self.members[self.current].failed.extend(blocks);
+        }
+        Ok(())
+    }
+
+    /// Every file that must not be taken for an output.
+    pub fn own_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.members
+            .iter()
+            .flat_map(|member| [member.image.sources(), member.disk.own_files()].concat())
+    }
+
+    pub fn temporary_draft_blocks(&self) -> u64 {
+        let temporary =
+            self.members.iter().filter(|member| member.disk.draft() == DraftChoice::Temporary);
+        temporary.map(|member| total_blocks(&member.disk.drafted_blocks())).sum()
+    }
+
+    pub(super) fn gather_forced_reads(&mut self) {
+        self.members
+            .iter_mut()
+            .for_each(|member| member.forced_reads.extend(member.disk.take_forced_reads()));
+    }
+
+    pub fn warn_of_forced_reads(&mut self, out: &Output<'_>) -> Outcome {
+        self.gather_forced_reads();
+        for member in &mut self.members {
+            std::mem::take(&mut member.forced_reads)
+                .into_iter()
+                .try_for_each(|blocks| out.say(messages::forced_error(blocks, &member.name)))?;
+        }
+        Ok(())
+    }
+}
+
+pub fn total_blocks(blocks: &RangeSet<Lbn>) -> u64 {
+    blocks.iter().map(|Range { start, end }| end.0 - start.0).sum()
+}
