@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::BLOCK_BYTES;
 use super::backing::Backing;
-use super::layout::{Place, Run};
+use super::numbers::BLOCK_BYTES;
+use super::run::{Run, Source};
 
 pub(super) const SECTOR_SIZE: u64 = 2352;
 const DATA_SIZE: u64 = 2048;
@@ -28,13 +28,13 @@ pub(super) fn blocks(file_length: u64) -> u64 {
     file_length / SECTOR_SIZE * (DATA_SIZE / BLOCK_BYTES)
 }
 
-pub(super) fn locate(file: &Backing, position: u64) -> Run<'static> {
+pub(super) fn locate(file: &Backing, position: u64) -> Run {
     let (start, within) = (position / DATA_SIZE * SECTOR_SIZE, position % DATA_SIZE);
-    let (place, guide_length) = match header_length(file, start) {
-        Ok(header) => (Place::File(start + header + within), header),
-        Err(cause) => (Place::Lost(cause), SECTOR_SIZE),
+    let (source, guide_length) = match header_length(file, start) {
+        Ok(header) => (Source::File(start + header + within), header),
+        Err(cause) => (Source::Lost(cause), SECTOR_SIZE),
     };
-    Run { length: DATA_SIZE - within, place, guides: [start..start + guide_length, 0..0] }
+    Run { length: DATA_SIZE - within, source, guides: [start..start + guide_length, 0..0] }
 }
 
 /// Every sector is asked, because dumping programs fill the ones that they cannot read.

@@ -2,8 +2,9 @@
 
 use std::io;
 
-use super::layout::{Place, Run};
-use super::{BLOCK_BYTES, Format};
+use super::Format;
+use super::numbers::BLOCK_BYTES;
+use super::run::{Run, Source};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Floppy {
@@ -46,18 +47,18 @@ impl Floppy {
     }
 
     /// Finds `position` in a dump of which `length` bytes are present.
-    pub fn locate(self, position: u64, length: u64) -> Run<'static> {
+    pub fn locate(self, position: u64, length: u64) -> Run {
         let per_track = self.sectors_per_track;
         let (logical, within) = (position / self.sector_size, position % self.sector_size);
         let (track, index) = (logical / per_track, logical % per_track);
         let interleaved = 2 * index + u64::from(2 * index >= per_track);
         let sector = (interleaved + self.skew * track) % per_track;
         let start = ((track + 1) % self.tracks * per_track + sector) * self.sector_size;
-        let place = if start + self.sector_size <= length {
-            Place::File(start + within)
+        let source = if start + self.sector_size <= length {
+            Source::File(start + within)
         } else {
-            Place::Lost(io::Error::other("its sector lies past the end of the file"))
+            Source::Lost(io::Error::other("its sector lies past the end of the file"))
         };
-        Run::new(self.sector_size - within, place)
+        Run::new(self.sector_size - within, source)
     }
 }

@@ -4,9 +4,10 @@ use std::io;
 use std::ops::Range;
 
 use super::backing::Backing;
+use super::cd;
 use super::floppy::Floppy;
-use super::vhd::{Parent, SparseVhd};
-use super::{BLOCK_BYTES, cd};
+use super::numbers::BLOCK_BYTES;
+use super::run::{Run, Source, Table};
 
 /// Bounds the work of one question about holes; the caller simply asks again.
 const MAX_RUNS_PER_HOLE: usize = 1024;
@@ -17,7 +18,7 @@ pub(super) enum Layout {
     Linear { length: u64, kind: Linear },
     Floppy { length: u64, drive: Floppy, has_footer: bool },
     Cd { length: u64 },
-    Sparse(Box<SparseVhd>),
+    Sparse { table: Box<dyn Table>, parent: Option<Box<Parent>> },
 }
 
 /// The containers that hold blocks in order from the start of the file.
@@ -29,26 +30,11 @@ pub(super) enum Linear {
     FixedVhd,
 }
 
-/// Bytes of the disk that lie together.
-pub(super) struct Run<'a> {
-    pub length: u64,
-    pub place: Place<'a>,
-    /// The bytes of the file that say where the run is, and without which it cannot be trusted.
-    pub guides: [Range<u64>; 2],
-}
-
-pub(super) enum Place<'a> {
-    File(u64),
-    Zeros,
-    /// At the same position in another disk.
-    Parent(&'a Parent),
-    Lost(io::Error),
-}
-
-impl<'a> Run<'a> {
-    pub fn new(length: u64, place: Place<'a>) -> Self {
-        Self { length, place, guides: [0..0, 0..0] }
-    }
+/// The disk that a differencing disk was made from.
+#[derive(Debug)]
+pub(super) struct Parent {
+    pub file: Backing,
+    pub layout: Layout,
 }
 
 impl Layout {
@@ -62,13 +48,13 @@ impl Layout {
             Self::Linear { length, .. } => length / BLOCK_BYTES,
             Self::Floppy { drive, .. } => drive.blocks(),
             Self::Cd { length } => cd::blocks(*length),
-            Self::Sparse(vhd) => vhd.blocks(),
+            Self::Sparse { table, .. } => table.blocks(),
         }
     }
 
     pub fn parent(&self) -> Option<&Parent> {
         match self {
-            Self::Sparse(vhd) => vhd.parent(),
+            Self::Sparse { parent, .. } => parent.as_deref(),
             _ => None,
         }
     }
@@ -88,27 +74,26 @@ impl Layout {
                 )
             }
             Self::Cd { .. } => "CD with 2352-byte sectors".into(),
-            Self::Sparse(vhd) if vhd.parent().is_some() => "differencing VHD".into(),
-            Self::Sparse(_) => "dynamic VHD".into(),
+            Self::Sparse { table, .. } => table.name().into(),
         }
     }
 
     /// The longest run from `position`, which is never empty.
-    fn locate(&self, file: &Backing, position: u64) -> Run<'_> {
+    fn locate(&self, file: &Backing, position: u64) -> Run {
         if position / BLOCK_BYTES >= self.blocks() {
             return Run::new(
                 u64::MAX,
-                Place::Lost(io::Error::other("the container ends before it")),
+                Source::Lost(io::Error::other("the container ends before it")),
             );
         }
         match *self {
             Self::Linear { length, .. } if position < length => {
-                Run::new(length - position, Place::File(position))
+                Run::new(length - position, Source::File(position))
             }
-            Self::Linear { .. } => Run::new(BLOCK_BYTES - position % BLOCK_BYTES, Place::Zeros),
+            Self::Linear { .. } => Run::new(BLOCK_BYTES - position % BLOCK_BYTES, Source::Zeros),
             Self::Floppy { length, drive, .. } => drive.locate(position, length),
             Self::Cd { .. } => cd::locate(file, position),
-            Self::Sparse(ref vhd) => vhd.locate(file, position),
+            Self::Sparse { ref table, .. } => table.locate(file, position),
         }
     }
 
@@ -117,7 +102,7 @@ impl Layout {
         &'a self,
         file: &'a Backing,
         mut bytes: Range<u64>,
-    ) -> impl Iterator<Item = (u64, Run<'a>)> {
+    ) -> impl Iterator<Item = (u64, Run)> {
         std::iter::from_fn(move || {
             let position = bytes.clone().next()?;
             let mut run = self.locate(file, position);
@@ -130,11 +115,14 @@ impl Layout {
     pub fn read(&self, file: &Backing, start: u64, buffer: &mut [u8]) -> io::Result<()> {
         for (position, run) in self.runs(file, start..start + buffer.len() as u64) {
             let part = &mut buffer[(position - start) as usize..][..run.length as usize];
-            match run.place {
-                Place::File(at) => file.read(at, part)?,
-                Place::Zeros => part.fill(0),
-                Place::Parent(parent) => parent.layout.read(&parent.file, position, part)?,
-                Place::Lost(cause) => return Err(cause),
+            match run.source {
+                Source::File(at) => file.read(at, part)?,
+                Source::Zeros => part.fill(0),
+                Source::Parent => {
+                    let parent = self.parent().ok_or(io::ErrorKind::NotFound)?;
+                    parent.layout.read(&parent.file, position, part)?;
+                }
+                Source::Lost(cause) => return Err(cause),
             }
         }
         Ok(())
@@ -150,12 +138,12 @@ impl Layout {
         let mut parts = Vec::new();
         for (position, run) in self.runs(file, start..start + data.len() as u64) {
             let part = &data[(position - start) as usize..][..run.length as usize];
-            match run.place {
-                Place::File(at) => parts.push((at, part)),
+            match run.source {
+                Source::File(at) => parts.push((at, part)),
                 // The padding of a plain file's last block.
-                Place::Zeros => {}
-                Place::Parent(_) => return Err(io::ErrorKind::Unsupported.into()),
-                Place::Lost(cause) => return Err(cause),
+                Source::Zeros => {}
+                Source::Parent => return Err(io::ErrorKind::Unsupported.into()),
+                Source::Lost(cause) => return Err(cause),
             }
         }
         parts.into_iter().try_for_each(|(at, part)| file.write(at, part))
@@ -165,13 +153,13 @@ impl Layout {
     pub fn hole_length(&self, file: &Backing, bytes: Range<u64>) -> u64 {
         let mut total = 0;
         for (position, run) in self.runs(file, bytes).take(MAX_RUNS_PER_HOLE) {
-            let hole = match run.place {
-                Place::File(at) => file.hole_length(at).min(run.length),
-                Place::Zeros => run.length,
-                Place::Parent(parent) => {
+            let hole = match run.source {
+                Source::File(at) => file.hole_length(at).min(run.length),
+                Source::Zeros => run.length,
+                Source::Parent => self.parent().map_or(0, |parent| {
                     parent.layout.hole_length(&parent.file, position..position + run.length)
-                }
-                Place::Lost(_) => 0,
+                }),
+                Source::Lost(_) => 0,
             };
             total += hole;
             if hole < run.length {

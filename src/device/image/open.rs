@@ -7,8 +7,9 @@ use parking_lot::RwLock;
 use super::backing::{Backing, Ends};
 use super::floppy::Floppy;
 use super::layout::{Layout, Linear};
+use super::numbers::BLOCK_BYTES;
 use super::unpack::{Compression, Limits, unpack};
-use super::{BLOCK_BYTES, Format, Image, OpenError, OpenOptions, cd, simh, vhd};
+use super::{Format, Image, OpenError, OpenOptions, cd, simh, vhd};
 use crate::progress::Progress;
 use crate::vms::text::counted;
 

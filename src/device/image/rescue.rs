@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use rangemap::RangeSet;
 
-use super::layout::{Layout, Linear, Place};
-use super::{BLOCK_BYTES, Image};
+use super::Image;
+use super::layout::{Layout, Linear};
+use super::numbers::BLOCK_BYTES;
+use super::run::Source;
 use crate::device::mapfile::Mapfile;
 use crate::device::{BlockDevice, Lbn};
 
@@ -22,7 +24,7 @@ impl Image {
         for (position, run) in self.layout.runs(&self.file, everything) {
             if run.guides.iter().any(|guide| map.unrescued(guide).next().is_some()) {
                 mark(position..position + run.length);
-            } else if let Place::File(at) = run.place {
+            } else if let Source::File(at) = run.source {
                 for gap in map.unrescued(&(at..at + run.length)) {
                     mark(position + (gap.start - at)..position + (gap.end - at));
                 }
@@ -52,7 +54,7 @@ impl Image {
         } else {
             for (_, run) in self.layout.runs(&self.file, self.span(blocks)) {
                 needed.extend(run.guides);
-                if let Place::File(at) = run.place {
+                if let Source::File(at) = run.source {
                     needed.push(at..at + run.length);
                 }
             }

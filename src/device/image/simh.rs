@@ -1,6 +1,6 @@
 //! The footer that the SIMH simulators add to a raw image.
 
-use super::{BLOCK_BYTES, be_long};
+use super::numbers::{BLOCK_BYTES, be_long};
 use crate::device::Block;
 
 const SECTOR_SIZE: usize = 84;

@@ -7,11 +7,15 @@ mod hostile;
 mod vhds;
 
 use std::fs;
+use std::path::PathBuf;
 
 use tempfile::TempDir;
 
+use super::backing::Backing;
+use super::unpack::Compression;
 use super::*;
 use crate::device::mapfile::Mapfile;
+use crate::device::{BlockDevice, DeviceError, Lbn};
 use crate::progress::Unwatched;
 
 /// A disk on which no two 128-byte sectors are alike.

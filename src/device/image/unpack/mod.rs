@@ -1,5 +1,6 @@
 //! Unpacks a compressed image into a temporary file.
 
+mod limits;
 mod spool;
 mod zstd;
 
@@ -12,12 +13,10 @@ use lzma_rust2::XzReader;
 use super::OpenError;
 use super::backing::Backing;
 use crate::progress::{Position, Progress};
+use limits::MAX_WINDOW_BYTES;
 pub(super) use spool::Limits;
 use spool::Spool;
 
-/// The largest window or dictionary that a stream may ask for. `xz -9` needs 64 MiB, and
-/// `zstd --ultra -22` or `--long` 128 MiB.
-const MAX_WINDOW_BYTES: u32 = 256 << 20;
 const INPUT_BUFFER_BYTES: usize = 128 << 10;
 /// Small, because a decoder that meets damage drops what it has decoded in that call.
 const PIECE_BYTES: usize = 16 << 10;

@@ -1,9 +1,9 @@
 //! The footer that ends every VHD, and of which the sparse kinds keep a copy at the start.
 
-use super::{Uuid, be_quad, has_valid_checksum, uuid};
+use super::fields::{Uuid, has_valid_checksum, uuid};
 use crate::device::Block;
 use crate::device::image::backing::Ends;
-use crate::device::image::{BLOCK_BYTES, be_long};
+use crate::device::image::numbers::{BLOCK_BYTES, be_long, be_quad};
 
 const HEADER_OFFSET: usize = 16;
 const CURRENT_SIZE: usize = 48;

@@ -2,15 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Footer, be_quad, open_in_chain, uuid};
+use super::fields::{Uuid, uuid};
 use crate::device::image::backing::Backing;
-use crate::device::image::layout::Layout;
-use crate::device::image::{OpenError, be_long};
+use crate::device::image::numbers::{be_long, be_quad};
 use crate::vms::bytes::slice;
-use crate::vms::text::printable;
 
-/// The most files in one chain of VHDs. It also ends a loop.
-const MAX_CHAIN: usize = 32;
 const MAX_LOCATOR_BYTES: u32 = 8192;
 
 const PARENT_UUID: usize = 40;
@@ -22,62 +18,23 @@ const LOCATOR_COUNT: usize = 8;
 const LOCATOR_LENGTH: usize = 8;
 const LOCATOR_OFFSET: usize = 16;
 
-#[derive(Debug)]
-pub struct Parent {
-    pub file: Backing,
-    pub layout: Layout,
+/// The parent's name, as the dynamic `header` has it.
+pub(super) fn name(header: &[u8]) -> String {
+    decode_path(slice(header, PARENT_NAME, PARENT_NAME_SIZE), u16::from_be_bytes)
 }
 
-impl Parent {
-    /// Opens the parent that the dynamic `header` of `child` names.
-    pub(super) fn open(
-        child: &Backing,
-        header: &[u8],
-        depth: usize,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self, OpenError> {
-        let path = || child.path.clone();
-        if depth >= MAX_CHAIN {
-            return Err(OpenError::EndlessParents { path: path(), limit: MAX_CHAIN });
-        }
-        let name = decode_path(slice(header, PARENT_NAME, PARENT_NAME_SIZE), u16::from_be_bytes);
-        let mut refusal = None;
-        // The names come from the image, so they must never lead to a device.
-        for candidate in candidates(child, header, &name).into_iter().filter(|path| path.is_file())
-        {
-            let file = match Backing::open(&candidate) {
-                Ok(file) => file,
-                Err(error) => {
-                    refusal.get_or_insert(error);
-                    continue;
-                }
-            };
-            match Footer::find(&file.ends(), file.length) {
-                Some(footer) if footer.uuid() == uuid(header, PARENT_UUID) => {
-                    let mut own = Vec::new();
-                    let layout = open_in_chain(&file, &footer, depth + 1, &mut own)?;
-                    let shown = candidate.display();
-                    warnings
-                        .extend(own.iter().map(|text| format!("in the parent {shown}, {text}")));
-                    return Ok(Self { file, layout });
-                }
-                _ => refusal
-                    .get_or_insert(OpenError::WrongParent { path: path(), parent: candidate }),
-            };
-        }
-        let name = printable(&name).into_owned();
-        Err(refusal.unwrap_or(OpenError::MissingParent { path: path(), name }))
-    }
+pub(super) fn expected_uuid(header: &[u8]) -> Uuid {
+    uuid(header, PARENT_UUID)
 }
 
 /// Where the parent may be, best first. Files are usually moved together, so an absolute path
 /// comes last.
-fn candidates(child: &Backing, header: &[u8], name: &str) -> Vec<PathBuf> {
+pub(super) fn candidates(child: &Backing, header: &[u8]) -> Vec<PathBuf> {
     let real_path = child.path.canonicalize().unwrap_or_else(|_| child.path.clone());
     let folder = real_path.parent().unwrap_or(Path::new(""));
     let relative = locators(child, header, b"W2ru");
     let mut absolute = locators(child, header, b"W2ku");
-    absolute.push(name.into());
+    absolute.push(name(header).into());
     let beside = absolute.iter().rev().chain(&relative).filter_map(|path| path.file_name());
     let relative = relative.iter().map(PathBuf::as_path);
     let paths = relative.chain(beside.map(Path::new)).chain(absolute.iter().map(PathBuf::as_path));

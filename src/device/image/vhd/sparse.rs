@@ -7,10 +7,12 @@ use std::ops::Range;
 
 use rangemap::RangeSet;
 
-use super::{Footer, Parent, be_quad, has_valid_checksum};
+use super::fields::has_valid_checksum;
+use super::footer::Footer;
+use crate::device::image::OpenError;
 use crate::device::image::backing::Backing;
-use crate::device::image::layout::{Place, Run};
-use crate::device::image::{BLOCK_BYTES, OpenError, be_long};
+use crate::device::image::numbers::{BLOCK_BYTES, be_long, be_quad};
+use crate::device::image::run::{Run, Source, Table};
 use crate::vms::text::counted;
 
 /// Enough for the format's largest disk, 2 TiB, in chunks a quarter of the usual size.
@@ -34,16 +36,16 @@ pub struct SparseVhd {
     table: Vec<u32>,
     /// Blocks of the disk that the table puts where they cannot be.
     misplaced: RangeSet<u64>,
-    parent: Option<Parent>,
+    has_parent: bool,
 }
 
 impl SparseVhd {
+    /// Also returns the dynamic header, which names any parent.
     pub(super) fn open(
         file: &Backing,
         footer: &Footer,
-        depth: usize,
         warnings: &mut Vec<String>,
-    ) -> Result<Self, OpenError> {
+    ) -> Result<(Self, [u8; HEADER_SIZE]), OpenError> {
         let damaged = |cause| OpenError::DamagedVhd { path: file.path.clone(), cause };
         let mut header = [0; HEADER_SIZE];
         let header_offset = footer.header_offset();
@@ -74,14 +76,13 @@ impl SparseVhd {
         let mut table = vec![0; (entries * ENTRY_SIZE) as usize];
         file.read(table_offset, &mut table).map_err(|_| damaged("its table is unreadable"))?;
 
-        let parent = footer.is_differencing().then(|| Parent::open(file, &header, depth, warnings));
         let mut vhd = Self {
             blocks: size / BLOCK_BYTES,
             chunk_size,
             table_offset,
             table: table.as_chunks().0.iter().map(|&entry| u32::from_be_bytes(entry)).collect(),
             misplaced: RangeSet::new(),
-            parent: parent.transpose()?,
+            has_parent: footer.is_differencing(),
         };
         let header_end = header_offset + HEADER_SIZE as u64;
         let structures = [0..BLOCK_BYTES, header_offset..header_end, table_offset..table_end];
@@ -94,7 +95,7 @@ impl SparseVhd {
                 counted(lost, "block")
             ));
         }
-        Ok(vhd)
+        Ok((vhd, header))
     }
 
     /// Blocks past the end of the file, or in a chunk that lies over a structure or another chunk.
@@ -125,30 +126,31 @@ impl SparseVhd {
         misplaced
     }
 
-    pub fn blocks(&self) -> u64 {
-        self.blocks
-    }
-
-    pub fn parent(&self) -> Option<&Parent> {
-        self.parent.as_ref()
-    }
-
-    pub fn misplaced(&self) -> &RangeSet<u64> {
-        &self.misplaced
-    }
-
     fn bitmap_size(&self) -> u64 {
         (self.chunk_size / BLOCK_BYTES).div_ceil(8).next_multiple_of(BLOCK_BYTES)
     }
+}
 
-    /// `position` is the start of a block of the disk.
-    pub fn locate(&self, file: &Backing, position: u64) -> Run<'_> {
+impl Table for SparseVhd {
+    fn name(&self) -> &'static str {
+        if self.has_parent { "differencing VHD" } else { "dynamic VHD" }
+    }
+
+    fn blocks(&self) -> u64 {
+        self.blocks
+    }
+
+    fn misplaced(&self) -> &RangeSet<u64> {
+        &self.misplaced
+    }
+
+    fn locate(&self, file: &Backing, position: u64) -> Run {
         let (index, within) = (position / self.chunk_size, position % self.chunk_size);
         let entry = self.table[index as usize];
         let entry_offset = self.table_offset + index * ENTRY_SIZE;
         let mut run = Run {
             length: (self.chunk_size - within).min(self.blocks * BLOCK_BYTES - position),
-            place: self.parent().map_or(Place::Zeros, Place::Parent),
+            source: if self.has_parent { Source::Parent } else { Source::Zeros },
             guides: [entry_offset..entry_offset + ENTRY_SIZE, 0..0],
         };
         if entry == UNALLOCATED {
@@ -161,20 +163,20 @@ impl SparseVhd {
             }
             Some(_) => {
                 let cause = "the VHD's table puts it outside the file or over other data";
-                return Run { place: Place::Lost(io::Error::other(cause)), ..run };
+                return Run { source: Source::Lost(io::Error::other(cause)), ..run };
             }
             None => {}
         }
         let bitmap = u64::from(entry) * BLOCK_BYTES;
-        let here = Place::File(bitmap + self.bitmap_size() + within);
-        if self.parent.is_none() {
-            return Run { place: here, ..run };
+        let here = Source::File(bitmap + self.bitmap_size() + within);
+        if !self.has_parent {
+            return Run { source: here, ..run };
         }
         run.guides[1] = bitmap..bitmap + self.bitmap_size();
         match leading_bits(file, bitmap, within / BLOCK_BYTES, run.length / BLOCK_BYTES) {
-            Ok((true, count)) => Run { length: count * BLOCK_BYTES, place: here, ..run },
+            Ok((true, count)) => Run { length: count * BLOCK_BYTES, source: here, ..run },
             Ok((false, count)) => Run { length: count * BLOCK_BYTES, ..run },
-            Err(cause) => Run { place: Place::Lost(cause), ..run },
+            Err(cause) => Run { source: Source::Lost(cause), ..run },
         }
     }
 }

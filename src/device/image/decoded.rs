@@ -1,0 +1,181 @@
+//! An open image as a block device.
+
+use std::io;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use parking_lot::RwLock;
+use rangemap::RangeSet;
+
+use super::backing::Backing;
+use super::layout::Layout;
+use super::numbers::BLOCK_BYTES;
+use super::unpack::Compression;
+use super::{Format, OpenError};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, View};
+
+/// The disk that an image file or a block device holds.
+#[derive(Debug)]
+pub struct Image {
+    pub(super) file: Backing,
+    pub(super) layout: Layout,
+    pub(super) compression: Option<Compression>,
+    /// Blocks of the container that come before block 0.
+    pub(super) offset: u64,
+    /// Blocks that a bad-block map rules out.
+    pub(super) unrescued: RwLock<RangeSet<u64>>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Image {
+    /// The container in words, such as `dynamic VHD, gzip-compressed`.
+    pub fn description(&self) -> String {
+        let mut text = self.layout.name(&self.file);
+        if let Some(compression) = self.compression {
+            text += &format!(", {}-compressed", compression.name());
+        }
+        if self.offset > 0 {
+            text += &format!(", from block {}", self.offset);
+        }
+        text
+    }
+
+    /// What was amiss with the container, though it could be opened.
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Every file that the disk is read from.
+    pub(crate) fn sources(&self) -> Vec<PathBuf> {
+        let parents = std::iter::successors(self.layout.parent(), |parent| parent.layout.parent());
+        let files = std::iter::once(&self.file).chain(parents.map(|parent| &parent.file));
+        files.map(|file| file.path.clone()).collect()
+    }
+
+    pub(crate) fn is_writable_in_place(&self) -> bool {
+        self.compression.is_none() && self.layout.is_writable_in_place()
+    }
+
+    /// The floppy whose physical sector order the file is in, if it is in one.
+    pub(crate) fn floppy(&self) -> Option<Format> {
+        if let Layout::Floppy { drive, .. } = &self.layout { Some(drive.format) } else { None }
+    }
+
+    /// How many bytes of a block the file has room for: all but in the last block of a plain file.
+    pub(crate) fn bytes_kept(&self, lbn: Lbn) -> usize {
+        match self.layout {
+            Layout::Linear { length, .. } => {
+                length.saturating_sub(self.position(lbn)).min(BLOCK_BYTES) as usize
+            }
+            _ => BLOCK_SIZE,
+        }
+    }
+
+    /// Takes or gives up the right to write, and with it the lock.
+    pub(crate) fn set_writable(&self, write: bool, override_lock: bool) -> Result<(), OpenError> {
+        if !write {
+            self.file.stop_writing()
+        } else if self.is_writable_in_place() {
+            self.file.start_writing(override_lock)
+        } else {
+            Err(OpenError::NotWritable {
+                path: self.file.path.clone(),
+                container: self.description(),
+            })
+        }
+    }
+
+    /// Reads what the file holds, even where the bad-block map says that it was not rescued.
+    pub(crate) fn read_despite_map(
+        &self,
+        first: Lbn,
+        buffer: &mut [u8],
+    ) -> Result<(), DeviceError> {
+        self.check_range(first, buffer.len())?;
+        self.layout
+            .read(&self.file, self.position(first), buffer)
+            .map_err(|cause| DeviceError::Unreadable { lbn: first, cause })
+    }
+
+    /// Where a block starts among the bytes that the container decodes to.
+    fn position(&self, lbn: Lbn) -> u64 {
+        (lbn + self.offset).0.saturating_mul(BLOCK_BYTES)
+    }
+
+    pub(super) fn span(&self, blocks: Range<Lbn>) -> Range<u64> {
+        self.position(blocks.start)..self.position(blocks.end)
+    }
+}
+
+impl BlockDevice for Image {
+    fn blocks(&self) -> u64 {
+        self.layout.blocks().saturating_sub(self.offset)
+    }
+
+    fn read(&self, first: Lbn, buffer: &mut [u8]) -> Result<(), DeviceError> {
+        self.check_range(first, buffer.len())?;
+        if let Some(bad) = first_within(&self.unrescued.read(), 0, &transfer(first, buffer)) {
+            let cause = io::Error::other("the bad-block map says that it was not rescued");
+            return Err(DeviceError::Unreadable { lbn: bad.start, cause });
+        }
+        self.read_despite_map(first, buffer)
+    }
+
+    fn write(&self, first: Lbn, data: &[u8]) -> Result<(), DeviceError> {
+        if !self.file.is_writable() {
+            return Err(DeviceError::ReadOnly);
+        }
+        self.check_range(first, data.len())?;
+        self.layout
+            .write(&self.file, self.position(first), data)
+            .map_err(|cause| DeviceError::Unwritable { lbn: first, cause })?;
+        self.mark_readable(transfer(first, data));
+        Ok(())
+    }
+
+    fn flush(&self) -> Result<(), DeviceError> {
+        self.file.flush().map_err(DeviceError::Unflushed)
+    }
+
+    fn view(&self, first: Lbn, count: u64) -> Option<View> {
+        let Layout::Linear { length, .. } = self.layout else { return None };
+        let bytes = self.span(first..first + count);
+        if bytes.end > length || self.known_unreadable(first..first + count).is_some() {
+            return None;
+        }
+        self.file.view(bytes.start, (bytes.end - bytes.start).try_into().ok()?)
+    }
+
+    fn hole_length(&self, first: Lbn) -> u64 {
+        let end = Lbn(self.blocks());
+        let end = self.known_unreadable(first..end).map_or(end, |bad| bad.start);
+        self.layout.hole_length(&self.file, self.span(first..end)) / BLOCK_BYTES
+    }
+
+    fn known_unreadable(&self, blocks: Range<Lbn>) -> Option<Range<Lbn>> {
+        let misplaced = match &self.layout {
+            Layout::Sparse { table, .. } => first_within(table.misplaced(), self.offset, &blocks),
+            _ => None,
+        };
+        let unrescued = first_within(&self.unrescued.read(), 0, &blocks);
+        misplaced.into_iter().chain(unrescued).min_by_key(|bad| bad.start)
+    }
+
+    fn is_physical(&self) -> bool {
+        self.file.is_device()
+    }
+}
+
+fn transfer(first: Lbn, buffer: &[u8]) -> Range<Lbn> {
+    first..first + (buffer.len() / BLOCK_SIZE) as u64
+}
+
+/// The first run of `blocks` that is in `set`, where block 0 has the number `origin`.
+fn first_within(set: &RangeSet<u64>, origin: u64, blocks: &Range<Lbn>) -> Option<Range<Lbn>> {
+    let wanted = (blocks.start + origin).0..(blocks.end + origin).0;
+    if wanted.is_empty() {
+        return None;
+    }
+    let found = set.overlapping(&wanted).next()?;
+    Some(Lbn(found.start.max(wanted.start) - origin)..Lbn(found.end.min(wanted.end) - origin))
+}

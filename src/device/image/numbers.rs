@@ -1,0 +1,14 @@
+//! Sizes and integers as containers have them.
+
+use crate::device::BLOCK_SIZE;
+use crate::vms::bytes::{long, quad};
+
+pub(super) const BLOCK_BYTES: u64 = BLOCK_SIZE as u64;
+
+pub(super) fn be_long(bytes: &[u8], at: usize) -> u32 {
+    long(bytes, at).swap_bytes()
+}
+
+pub(super) fn be_quad(bytes: &[u8], at: usize) -> u64 {
+    quad(bytes, at).swap_bytes()
+}
