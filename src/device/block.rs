@@ -28,6 +28,15 @@ impl fmt::Display for Lbn {
     }
 }
 
+/// Blocks that can be read, but may not hold the right bytes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Suspect {
+    /// Which blocks.
+    pub blocks: Range<Lbn>,
+    /// Why, as a lower-case clause such as `the gzip stream failed its checksum`.
+    pub reason: String,
+}
+
 /// Why a transfer failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -103,6 +112,11 @@ pub trait BlockDevice: Send + Sync {
     /// The first run of blocks within `blocks` that is known to be unreadable without trying.
     fn known_unreadable(&self, _blocks: Range<Lbn>) -> Option<Range<Lbn>> {
         None
+    }
+
+    /// The blocks whose contents are in doubt. Runs with different reasons may overlap.
+    fn suspect_blocks(&self) -> Vec<Suspect> {
+        Vec::new()
     }
 
     /// Whether this is a real drive, which must be read in one forward stream.

@@ -10,7 +10,7 @@ mod memory;
 mod scan;
 mod tolerant;
 
-pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, View};
+pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, Suspect, View};
 pub use memory::MemoryDevice;
 pub(crate) use scan::{Piece, Scan};
 pub(crate) use tolerant::read_tolerantly;

@@ -6,7 +6,7 @@ use rangemap::RangeSet;
 
 use super::{Disk, Layers};
 use crate::device::block::bytes_from;
-use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, View};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
 
 impl Layers {
     fn drafted(&self, blocks: Range<Lbn>) -> impl Iterator<Item = Range<Lbn>> {
@@ -116,6 +116,16 @@ impl BlockDevice for Disk {
             }
         }
         None
+    }
+
+    fn suspect_blocks(&self) -> Vec<Suspect> {
+        let layers = self.layers.read_recursive();
+        let mut suspects = self.medium.suspect_blocks();
+        // A drafted block stays in doubt: most are the old bytes with one field changed.
+        for blocks in layers.forced.iter().cloned() {
+            suspects.push(Suspect { blocks, reason: "it was written with a forced error".into() });
+        }
+        suspects
     }
 
     fn is_physical(&self) -> bool {

@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::numbers::BLOCK_BYTES;
 use super::unpack::Compression;
 use super::{Format, OpenError};
-use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, View};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
 
 /// The disk that an image file or a block device holds.
 #[derive(Debug)]
@@ -25,6 +25,7 @@ pub struct Image {
     /// Blocks that a bad-block map rules out.
     pub(super) unrescued: RwLock<RangeSet<u64>>,
     pub(super) warnings: Vec<String>,
+    pub(super) suspects: Vec<Suspect>,
 }
 
 impl Image {
@@ -40,8 +41,9 @@ impl Image {
         text
     }
 
-    /// What was amiss with the container, though it could be opened.
-    pub(crate) fn warnings(&self) -> &[String] {
+    /// What is amiss with the container, though it could be opened. None of it spoils a file by
+    /// itself: see [`BlockDevice::suspect_blocks`] for that.
+    pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
@@ -159,6 +161,10 @@ impl BlockDevice for Image {
         };
         let unrescued = first_within(&self.unrescued.read(), 0, &blocks);
         misplaced.into_iter().chain(unrescued).min_by_key(|bad| bad.start)
+    }
+
+    fn suspect_blocks(&self) -> Vec<Suspect> {
+        self.suspects.clone()
     }
 
     fn is_physical(&self) -> bool {

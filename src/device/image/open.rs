@@ -28,6 +28,7 @@ impl Image {
             offset: options.offset,
             unrescued: RwLock::default(),
             warnings: Vec::new(),
+            suspects: Vec::new(),
         };
         if !options.plain_file {
             image.decode(options, progress)?;
