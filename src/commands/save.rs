@@ -51,6 +51,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         &counted(blocks.end.0 - blocks.start.0, "block"),
         selection.name(),
     ))?;
+    selection.report_suspects(blocks, out)?;
     session.selected_mut()?.report_unreadable(unreadable, out)?;
     out.say(messages::created(&path))
 }

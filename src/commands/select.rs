@@ -32,16 +32,29 @@ pub const VERBS: &[Verb] = &[
                 Qualifier::required("BADMAP", Kind::Path).added(),
                 Qualifier::required(
                     "FORMAT",
-                    Kind::Keywords(&["RAW", "SIMH", "VHD", "RX01", "RX02", "RX50", "CD"]),
+                    Kind::Keywords(&[
+                        "RAW",
+                        "SIMH",
+                        "VHD",
+                        "RX01",
+                        "RX02",
+                        "RX50",
+                        "CD",
+                        "BYTESWAPPED",
+                        "PADDED520",
+                        "PADDED576",
+                    ]),
                 )
                 .added(),
                 Qualifier::required("OFFSET", Kind::Text).added(),
+                Qualifier::required("MEMBER", Kind::Path).added(),
             ]],
             exclusive: &[
                 &["NOMAP", "HOMELBN", "INDEXLBN", "FILE", "SCAN"],
                 &["FILE", "OVERRIDE"],
                 &["FILE", "FORMAT"],
                 &["FILE", "OFFSET"],
+                &["FILE", "MEMBER"],
                 &["SCAN", "WRITE"],
             ],
             ..Syntax::classic("SELECT")
@@ -87,10 +100,7 @@ fn choice(session: &Session, command: &Command, index: usize) -> Result<DiskChoi
         _ => Indexing::Mount(Mapping::Automatic),
     };
     let named_format = |value: &Value| {
-        Format::KEYWORDS
-            .iter()
-            .find(|(keyword, _)| *keyword == value.text)
-            .map(|&(_, format)| format)
+        Format::WORDS.iter().find(|(keyword, _)| *keyword == value.text).map(|&(_, format)| format)
     };
     let options = OpenOptions {
         write: command.has("WRITE") && draft == DraftChoice::None,
@@ -99,6 +109,8 @@ fn choice(session: &Session, command: &Command, index: usize) -> Result<DiskChoi
         offset: number("OFFSET")?.unwrap_or(0),
         plain_file: command.has("FILE"),
         holds_volume: Some(Volume::is_on),
+        holds_stream: None,
+        member: value_for(command, "MEMBER", index).map(|value| value.text.clone()),
     };
     Ok(DiskChoice {
         name: images[index].text.clone(),

@@ -8,6 +8,8 @@ use rangemap::RangeSet;
 /// ddrescue keeps positions in signed 64-bit integers.
 const MAX_POSITION: u64 = i64::MAX as u64;
 
+const OWN_FIRST_LINE: &str = "# Domain mapfile for ddrescue -m, written by diskblock";
+
 /// Why a text is not a mapfile.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum MapfileError {
@@ -86,6 +88,11 @@ fn c_integer(text: &str) -> Option<u64> {
         .then(|| u64::from_str_radix(digits, radix).unwrap_or(u64::MAX))
 }
 
+/// Whether [`write_mapfile`] wrote `text`, which then tells what is wanted and not what was rescued.
+pub(crate) fn is_own_work(text: &str) -> bool {
+    text.starts_with(OWN_FIRST_LINE)
+}
+
 /// Writes a mapfile that makes `ddrescue -m` read the `wanted` bytes and no others.
 ///
 /// It covers `length` bytes, or more if more are wanted: the drive may be longer than its image.
@@ -94,7 +101,7 @@ pub(crate) fn write_mapfile(
     wanted: &RangeSet<u64>,
     length: u64,
 ) -> io::Result<()> {
-    writeln!(out, "# Domain mapfile for ddrescue -m, written by diskblock")?;
+    writeln!(out, "{OWN_FIRST_LINE}")?;
     writeln!(out, "# current_pos  current_status  current_pass")?;
     writeln!(out, "0x00000000     ?               1")?;
     writeln!(out, "#      pos        size  status")?;

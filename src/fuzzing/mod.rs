@@ -19,11 +19,16 @@ use crate::vms::{FileName, FileSpec, Protection, Uic, VmsTime};
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 8] = [
+pub const TARGETS: [(&str, Target); 13] = [
     ("dcl", commands),
     ("block", block),
     ("records", records),
     ("container", container),
+    ("qcow2", |bytes| signed(0, b"QFI\xFB", bytes)),
+    ("vdi", |bytes| signed(64, b"\x7F\x10\xDA\xBE", bytes)),
+    ("vmdk", vmdk),
+    ("imagedisk", |bytes| signed(0, b"IMD ", bytes)),
+    ("archive", archive),
     ("mapfile", mapfile),
     ("journal", journal),
     ("logs", crate::logs::exercise),
@@ -69,6 +74,27 @@ fn records(bytes: &[u8]) {
 fn container(bytes: &[u8]) {
     let script = "SELECT disk /NOMAP /BADMAP=map\nSHOW\nREAD 0\nREAD 5\nSHOW RESCUE\nSEARCH /STRING=ABC /BLOCKS=END=40\nSELECT disk /OFFSET=1\nREAD 4096";
     Scratch::with(&[("disk", bytes), ("map", b"0 ?\n0 2000 +\n2100 9000 +\n")]).run(script);
+}
+
+/// Keeps the fuzzer inside one container's parser.
+fn signed(at: usize, signature: &[u8], bytes: &[u8]) {
+    let mut file = bytes.to_vec();
+    file.resize(file.len().max(at + signature.len()), 0);
+    file[at..at + signature.len()].copy_from_slice(signature);
+    container(&file);
+}
+
+/// As a sparse file, and as the extent of any descriptor that comes before a zero byte.
+fn vmdk(bytes: &[u8]) {
+    signed(0, b"KDMV", bytes);
+    let (text, rest) = bytes.split_at(memchr::memchr(0, bytes).unwrap_or(0));
+    let descriptor = [b"# Disk DescriptorFile\n", text].concat();
+    Scratch::with(&[("disk", &descriptor), ("extent", rest.get(1..).unwrap_or_default())])
+        .run("SELECT disk\nREAD 0\nSEARCH /STRING=ABC /BLOCKS=END=40");
+}
+
+fn archive(bytes: &[u8]) {
+    Scratch::with(&[("disk", bytes)]).run("SELECT disk\nSHOW\nSELECT disk /MEMBER=2\nREAD 1");
 }
 
 fn mapfile(bytes: &[u8]) {

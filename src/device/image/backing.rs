@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use parking_lot::RwLock;
 
@@ -18,6 +19,8 @@ pub(super) struct Backing {
     /// When it was opened.
     pub length: u64,
     kind: Kind,
+    /// For a file that came out of another, where it starts in `reader`.
+    unpacked_at: Option<u64>,
     reader: File,
     mapper: Mapper,
     /// A second descriptor, so that giving up the right to write cannot fail.
@@ -40,6 +43,7 @@ impl Backing {
             path: path.into(),
             length,
             kind,
+            unpacked_at: None,
             reader,
             mapper: Mapper::default(),
             writer: RwLock::default(),
@@ -52,10 +56,31 @@ impl Backing {
             path: path.into(),
             length,
             kind: Kind::Regular,
+            unpacked_at: Some(0),
             reader,
             mapper: Mapper::default(),
             writer: RwLock::default(),
         }
+    }
+
+    /// The file that lies in this one from `start` on, or as much of it as is there.
+    pub fn part(&self, start: u64, length: u64) -> Result<Self, OpenError> {
+        let reader = self.reader.try_clone().map_err(|cause| open_error(&self.path, cause))?;
+        let start = start.min(self.length);
+        let part = Self::unpacked(&self.path, reader, length.min(self.length - start));
+        Ok(Self { unpacked_at: Some(self.in_reader(start)), ..part })
+    }
+
+    fn in_reader(&self, at: u64) -> u64 {
+        self.unpacked_at.unwrap_or(0) + at
+    }
+
+    pub fn is_unpacked(&self) -> bool {
+        self.unpacked_at.is_some()
+    }
+
+    pub fn modified(&self) -> io::Result<SystemTime> {
+        self.reader.metadata()?.modified()
     }
 
     pub fn is_device(&self) -> bool {
@@ -66,7 +91,7 @@ impl Backing {
         if at.saturating_add(buffer.len() as u64) > self.length {
             return Err(io::Error::other("it lies past the end of the file"));
         }
-        match storage::read_at(&self.reader, at, buffer) {
+        match storage::read_at(&self.reader, self.in_reader(at), buffer) {
             Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => Err(shrunk()),
             Err(cause) if self.is_device() && buffer.len() <= BLOCK_SIZE => {
                 storage::read_uncached(&self.reader, at, buffer).map_err(|_| cause)
@@ -92,14 +117,14 @@ impl Backing {
     }
 
     pub fn hole_length(&self, at: u64) -> u64 {
-        if self.is_device() { 0 } else { storage::hole_length(&self.reader, at) }
+        if self.is_device() { 0 } else { storage::hole_length(&self.reader, self.in_reader(at)) }
     }
 
     pub fn view(&self, at: u64, length: usize) -> Option<View> {
         if self.is_device() {
             return None;
         }
-        Some(Box::new(self.mapper.map(&self.reader, at, length)?))
+        Some(Box::new(self.mapper.map(&self.reader, self.in_reader(at), length)?))
     }
 
     pub fn is_writable(&self) -> bool {

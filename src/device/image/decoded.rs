@@ -10,7 +10,7 @@ use rangemap::RangeSet;
 use super::backing::Backing;
 use super::layout::Layout;
 use super::numbers::BLOCK_BYTES;
-use super::unpack::Compression;
+use super::unpack::Wrapper;
 use super::{Format, OpenError};
 use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
 
@@ -19,7 +19,10 @@ use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
 pub struct Image {
     pub(super) file: Backing,
     pub(super) layout: Layout,
-    pub(super) compression: Option<Compression>,
+    /// The outermost first.
+    pub(super) wrappers: Vec<Wrapper>,
+    /// What the file is, if a format has been forced on it that ignores this.
+    pub(super) ignored_container: Option<&'static str>,
     /// Blocks of the container that come before block 0.
     pub(super) offset: u64,
     /// Blocks that a bad-block map rules out.
@@ -32,8 +35,8 @@ impl Image {
     /// The container in words, such as `dynamic VHD, gzip-compressed`.
     pub fn description(&self) -> String {
         let mut text = self.layout.name(&self.file);
-        if let Some(compression) = self.compression {
-            text += &format!(", {}-compressed", compression.name());
+        for wrapper in self.wrappers.iter().rev() {
+            text += &format!(", {}", wrapper.description());
         }
         if self.offset > 0 {
             text += &format!(", from block {}", self.offset);
@@ -49,13 +52,27 @@ impl Image {
 
     /// Every file that the disk is read from.
     pub(crate) fn sources(&self) -> Vec<PathBuf> {
-        let parents = std::iter::successors(self.layout.parent(), |parent| parent.layout.parent());
-        let files = std::iter::once(&self.file).chain(parents.map(|parent| &parent.file));
-        files.map(|file| file.path.clone()).collect()
+        let mut paths = vec![self.file.path.clone()];
+        let mut pending = Vec::from_iter(self.layout.others());
+        while let Some(other) = pending.pop() {
+            paths.push(other.file.path.clone());
+            pending.extend(other.layout.others());
+        }
+        paths
+    }
+
+    /// Blocks of the container that come before block 0.
+    pub(crate) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// Whether the file is known to hold its disk in some order that is not being followed.
+    pub(crate) fn is_undecoded(&self) -> bool {
+        self.ignored_container.is_some()
     }
 
     pub(crate) fn is_writable_in_place(&self) -> bool {
-        self.compression.is_none() && self.layout.is_writable_in_place()
+        self.wrappers.is_empty() && self.layout.is_writable_in_place()
     }
 
     /// The floppy whose physical sector order the file is in, if it is in one.
@@ -155,12 +172,14 @@ impl BlockDevice for Image {
     }
 
     fn known_unreadable(&self, blocks: Range<Lbn>) -> Option<Range<Lbn>> {
-        let misplaced = match &self.layout {
-            Layout::Sparse { table, .. } => first_within(table.misplaced(), self.offset, &blocks),
+        let lost = match &self.layout {
+            Layout::Indexed { table, .. } => {
+                table.lost().and_then(|lost| first_within(lost, self.offset, &blocks))
+            }
             _ => None,
         };
         let unrescued = first_within(&self.unrescued.read(), 0, &blocks);
-        misplaced.into_iter().chain(unrescued).min_by_key(|bad| bad.start)
+        lost.into_iter().chain(unrescued).min_by_key(|bad| bad.start)
     }
 
     fn suspect_blocks(&self) -> Vec<Suspect> {

@@ -1,7 +1,7 @@
 //! Why an image cannot be opened.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Format;
 use crate::progress::Cancelled;
@@ -54,6 +54,35 @@ pub enum OpenError {
     UnpacksTooLarge { path: PathBuf, limit: u64 },
     #[error("{path} cannot be unpacked in {folder}: {cause}; set TMPDIR to a folder with room")]
     NoRoom { path: PathBuf, folder: PathBuf, cause: io::Error },
+    #[error("{path} is a damaged {container}: {cause}; /FORMAT=RAW shows the file as it is")]
+    Damaged { path: PathBuf, container: String, cause: &'static str },
+    #[error("{path} is {container}, which diskblock does not read; convert it with: {command}")]
+    UnreadContainer { path: PathBuf, container: &'static str, command: String },
+    #[error("{path} needs its extent \"{name}\", which was not found; put it in that folder")]
+    MissingExtent { path: PathBuf, name: String },
+    #[error("{path} holds several files; choose one by name or number with /MEMBER: {members}")]
+    SeveralMembers { path: PathBuf, members: String },
+    #[error("{path} has no one file called \"{name}\"; it holds: {members}")]
+    NoSuchMember { path: PathBuf, name: String, members: String },
+    #[error("{path} is not a zip or tar archive; leave out /MEMBER")]
+    NotArchive { path: PathBuf },
+    #[error("{path} is packed more than {limit} times over; unpack it with another program")]
+    TooManyWrappers { path: PathBuf, limit: usize },
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
+}
+
+impl OpenError {
+    pub(super) fn damaged(path: &Path, container: &str, cause: &'static str) -> Self {
+        Self::Damaged { path: path.into(), container: container.into(), cause }
+    }
+
+    /// The path takes the place of FILE in `command`, if a shell would leave it alone.
+    pub(super) fn unread(path: &Path, container: &'static str, command: &str) -> Self {
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "/._-".contains(c);
+        let name =
+            path.to_str().filter(|name| name.chars().all(is_plain) && !name.starts_with('-'));
+        let command = command.replace("FILE", name.unwrap_or("FILE"));
+        Self::UnreadContainer { path: path.into(), container, command }
+    }
 }

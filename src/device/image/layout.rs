@@ -8,6 +8,7 @@ use super::cd;
 use super::floppy::Floppy;
 use super::numbers::BLOCK_BYTES;
 use super::run::{Run, Source, Table};
+use crate::device::Suspect;
 
 /// Bounds the work of one question about holes; the caller simply asks again.
 const MAX_RUNS_PER_HOLE: usize = 1024;
@@ -18,7 +19,7 @@ pub(super) enum Layout {
     Linear { length: u64, kind: Linear },
     Floppy { length: u64, drive: Floppy, has_footer: bool },
     Cd { length: u64 },
-    Sparse { table: Box<dyn Table>, parent: Option<Box<Parent>> },
+    Indexed { table: Box<dyn Table>, others: Vec<OtherFile> },
 }
 
 /// The containers that hold blocks in order from the start of the file.
@@ -30,9 +31,9 @@ pub(super) enum Linear {
     FixedVhd,
 }
 
-/// The disk that a differencing disk was made from.
+/// The disk that a differencing VHD was made from, or an extent of a VMDK.
 #[derive(Debug)]
-pub(super) struct Parent {
+pub(super) struct OtherFile {
     pub file: Backing,
     pub layout: Layout,
 }
@@ -42,21 +43,37 @@ impl Layout {
         Self::Linear { length: file.length, kind: Linear::Raw }
     }
 
+    pub fn plain(file: &Backing) -> Self {
+        Self::Linear { length: file.length, kind: Linear::PlainFile }
+    }
+
+    pub fn indexed(table: Box<dyn Table>) -> Self {
+        Self::Indexed { table, others: Vec::new() }
+    }
+
     pub fn blocks(&self) -> u64 {
         match self {
             Self::Linear { length, kind: Linear::PlainFile } => length.div_ceil(BLOCK_BYTES),
             Self::Linear { length, .. } => length / BLOCK_BYTES,
             Self::Floppy { drive, .. } => drive.blocks(),
             Self::Cd { length } => cd::blocks(*length),
-            Self::Sparse { table, .. } => table.blocks(),
+            Self::Indexed { table, .. } => table.blocks(),
         }
     }
 
-    pub fn parent(&self) -> Option<&Parent> {
+    pub fn others(&self) -> &[OtherFile] {
         match self {
-            Self::Sparse { parent, .. } => parent.as_deref(),
-            _ => None,
+            Self::Indexed { others, .. } => others,
+            _ => &[],
         }
+    }
+
+    /// Of the other files only a parent has any, and its blocks have the same numbers.
+    pub fn suspects(&self) -> Vec<Suspect> {
+        let Self::Indexed { table, others } = self else { return Vec::new() };
+        let mut suspects = table.suspects();
+        suspects.extend(others.iter().flat_map(|other| other.layout.suspects()));
+        suspects
     }
 
     pub fn name(&self, file: &Backing) -> String {
@@ -68,13 +85,14 @@ impl Layout {
             Self::Linear { kind, .. } => format!("{raw}{}", footer(*kind == Linear::Simh)),
             Self::Floppy { drive, has_footer, .. } => {
                 format!(
-                    "{} in physical sector order{}",
+                    "{} in physical sector order{}{}",
                     drive.format.keyword(),
+                    if drive.has_track_0 { "" } else { " without track 0" },
                     footer(*has_footer)
                 )
             }
             Self::Cd { .. } => "CD with 2352-byte sectors".into(),
-            Self::Sparse { table, .. } => table.name().into(),
+            Self::Indexed { table, .. } => table.name(),
         }
     }
 
@@ -90,10 +108,12 @@ impl Layout {
             Self::Linear { length, .. } if position < length => {
                 Run::new(length - position, Source::File(position))
             }
-            Self::Linear { .. } => Run::new(BLOCK_BYTES - position % BLOCK_BYTES, Source::Zeros),
+            Self::Linear { .. } => {
+                Run::new(BLOCK_BYTES - position % BLOCK_BYTES, Source::Filled(0))
+            }
             Self::Floppy { length, drive, .. } => drive.locate(position, length),
             Self::Cd { .. } => cd::locate(file, position),
-            Self::Sparse { ref table, .. } => table.locate(file, position),
+            Self::Indexed { ref table, .. } => table.locate(file, position),
         }
     }
 
@@ -117,10 +137,17 @@ impl Layout {
             let part = &mut buffer[(position - start) as usize..][..run.length as usize];
             match run.source {
                 Source::File(at) => file.read(at, part)?,
-                Source::Zeros => part.fill(0),
-                Source::Parent => {
-                    let parent = self.parent().ok_or(io::ErrorKind::NotFound)?;
-                    parent.layout.read(&parent.file, position, part)?;
+                Source::Swapped(at) => {
+                    file.read(at, part)?;
+                    for pair in part.as_chunks_mut::<2>().0 {
+                        pair.reverse();
+                    }
+                }
+                Source::Filled(byte) => part.fill(byte),
+                Source::Packed { chunk, skip } => chunk.read(file, skip, part)?,
+                Source::Other { index, at } => {
+                    let other = &self.others()[index];
+                    other.layout.read(&other.file, at, part)?;
                 }
                 Source::Lost(cause) => return Err(cause),
             }
@@ -141,9 +168,9 @@ impl Layout {
             match run.source {
                 Source::File(at) => parts.push((at, part)),
                 // The padding of a plain file's last block.
-                Source::Zeros => {}
-                Source::Parent => return Err(io::ErrorKind::Unsupported.into()),
+                Source::Filled(0) => {}
                 Source::Lost(cause) => return Err(cause),
+                _ => return Err(io::ErrorKind::Unsupported.into()),
             }
         }
         parts.into_iter().try_for_each(|(at, part)| file.write(at, part))
@@ -152,14 +179,15 @@ impl Layout {
     /// How many of `bytes`, from the first on, are known to be zero without reading them.
     pub fn hole_length(&self, file: &Backing, bytes: Range<u64>) -> u64 {
         let mut total = 0;
-        for (position, run) in self.runs(file, bytes).take(MAX_RUNS_PER_HOLE) {
+        for (_, run) in self.runs(file, bytes).take(MAX_RUNS_PER_HOLE) {
             let hole = match run.source {
-                Source::File(at) => file.hole_length(at).min(run.length),
-                Source::Zeros => run.length,
-                Source::Parent => self.parent().map_or(0, |parent| {
-                    parent.layout.hole_length(&parent.file, position..position + run.length)
-                }),
-                Source::Lost(_) => 0,
+                Source::File(at) | Source::Swapped(at) => file.hole_length(at).min(run.length),
+                Source::Filled(0) => run.length,
+                Source::Other { index, at } => {
+                    let other = &self.others()[index];
+                    other.layout.hole_length(&other.file, at..at + run.length)
+                }
+                Source::Filled(_) | Source::Packed { .. } | Source::Lost(_) => 0,
             };
             total += hole;
             if hole < run.length {

@@ -1,5 +1,7 @@
 //! Sizes and integers as containers have them.
 
+use std::ops::Range;
+
 use crate::device::BLOCK_SIZE;
 use crate::vms::bytes::{long, quad};
 
@@ -11,4 +13,9 @@ pub(super) fn be_long(bytes: &[u8], at: usize) -> u32 {
 
 pub(super) fn be_quad(bytes: &[u8], at: usize) -> u64 {
     quad(bytes, at).swap_bytes()
+}
+
+/// The blocks that hold any of `bytes`.
+pub(super) fn blocks_holding(bytes: &Range<u64>) -> Range<u64> {
+    bytes.start / BLOCK_BYTES..bytes.end.div_ceil(BLOCK_BYTES)
 }

@@ -20,10 +20,16 @@ pub enum Format {
     Rx50,
     /// A CD dump with 2352-byte sectors.
     Cd,
+    /// Blocks in order, with their bytes swapped in pairs.
+    ByteSwapped,
+    /// Each block is the start of a 520-byte sector.
+    Padded520,
+    /// Each block is the start of a 576-byte sector.
+    Padded576,
 }
 
 impl Format {
-    /// Every format, with the word that names it in a command.
+    /// The formats of release 1.0, each with its word. [`Self::WORDS`] has them all.
     pub const KEYWORDS: [(&'static str, Format); 7] = [
         ("RAW", Self::Raw),
         ("SIMH", Self::Simh),
@@ -34,8 +40,16 @@ impl Format {
         ("CD", Self::Cd),
     ];
 
+    /// Every format, with the word that names it in a command.
+    pub const WORDS: &'static [(&'static str, Format)] = &{
+        let [raw, simh, vhd, rx01, rx02, rx50, cd] = Self::KEYWORDS;
+        let swapped = ("BYTESWAPPED", Self::ByteSwapped);
+        let (short, long) = (("PADDED520", Self::Padded520), ("PADDED576", Self::Padded576));
+        [raw, simh, vhd, rx01, rx02, rx50, cd, swapped, short, long]
+    };
+
     pub(super) fn keyword(self) -> &'static str {
-        Self::KEYWORDS.iter().find(|known| known.1 == self).map_or("", |known| known.0)
+        Self::WORDS.iter().find(|known| known.1 == self).map_or("", |known| known.0)
     }
 }
 
@@ -56,4 +70,9 @@ pub struct OpenOptions {
     pub plain_file: bool,
     /// Tells whether a device holds a volume, to settle doubt between two readings of a file.
     pub holds_volume: Option<fn(&dyn BlockDevice) -> bool>,
+    /// Tells whether a file, once unpacked, is no disk but a stream such as a tape or a save set.
+    /// It is then taken as [`Self::plain_file`] would, to its last byte.
+    pub holds_stream: Option<fn(&dyn BlockDevice) -> bool>,
+    /// Which file of a zip or tar archive, by name or by number.
+    pub member: Option<String>,
 }

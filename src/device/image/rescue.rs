@@ -6,31 +6,42 @@ use rangemap::RangeSet;
 
 use super::Image;
 use super::layout::{Layout, Linear};
-use super::numbers::BLOCK_BYTES;
+use super::numbers::blocks_holding;
 use super::run::Source;
 use crate::device::mapfile::Mapfile;
 use crate::device::{BlockDevice, Lbn};
 
 impl Image {
     /// Makes every block unreadable that needs a byte of the file which `map` does not call
-    /// rescued. The map says nothing about the parents of a VHD.
+    /// rescued. The map says nothing about a container's other files.
     pub(crate) fn set_unreadable(&mut self, map: &Mapfile) {
-        let mut unrescued = RangeSet::new();
-        let mut mark = |bytes: Range<u64>| {
-            let blocks = bytes.start / BLOCK_BYTES..bytes.end.div_ceil(BLOCK_BYTES);
-            unrescued.insert(blocks.start - self.offset..blocks.end - self.offset);
+        let gaps = map.unrescued(&(0..u64::MAX)).collect();
+        *self.unrescued.get_mut() = self.blocks_needing(&gaps);
+    }
+
+    /// The blocks that cannot be read or found without some of `bytes` of the file.
+    pub(super) fn blocks_needing(&self, bytes: &RangeSet<u64>) -> RangeSet<u64> {
+        let mut needing = RangeSet::new();
+        let mut mark = |on_disk: Range<u64>| {
+            let blocks = blocks_holding(&on_disk);
+            needing.insert(blocks.start - self.offset..blocks.end - self.offset);
         };
         let everything = self.span(Lbn(0)..Lbn(self.blocks()));
         for (position, run) in self.layout.runs(&self.file, everything) {
-            if run.guides.iter().any(|guide| map.unrescued(guide).next().is_some()) {
+            let is_hit = |needed: &Range<u64>| !needed.is_empty() && bytes.overlaps(needed);
+            let stored = run.stored().unwrap_or_default();
+            let is_packed = matches!(run.source, Source::Packed { .. });
+            if run.guides.iter().any(is_hit) || is_packed && is_hit(&stored) {
                 mark(position..position + run.length);
-            } else if let Source::File(at) = run.source {
-                for gap in map.unrescued(&(at..at + run.length)) {
-                    mark(position + (gap.start - at)..position + (gap.end - at));
+            } else if is_hit(&stored) {
+                let on_disk =
+                    |at: u64| position + (at.clamp(stored.start, stored.end) - stored.start);
+                for hit in bytes.overlapping(&stored) {
+                    mark(on_disk(hit.start)..on_disk(hit.end));
                 }
             }
         }
-        *self.unrescued.get_mut() = unrescued;
+        needing
     }
 
     pub(crate) fn mark_readable(&self, blocks: Range<Lbn>) {
@@ -53,10 +64,8 @@ impl Image {
             needed.push(self.span(blocks));
         } else {
             for (_, run) in self.layout.runs(&self.file, self.span(blocks)) {
+                needed.extend(run.stored());
                 needed.extend(run.guides);
-                if let Source::File(at) = run.source {
-                    needed.push(at..at + run.length);
-                }
             }
         }
         RangeSet::from_iter(needed.into_iter().filter(|bytes| !bytes.is_empty()))
@@ -64,8 +73,8 @@ impl Image {
             .collect()
     }
 
-    /// The length of the file, after unpacking.
-    pub(crate) fn file_length(&self) -> u64 {
+    /// The length of the file in bytes, after unpacking.
+    pub fn file_length(&self) -> u64 {
         self.file.length
     }
 }

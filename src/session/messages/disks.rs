@@ -38,6 +38,8 @@ messages! {
     member_left_out(disk: &str) = 'W' "NOTMEMBER" "{disk} cannot be mapped, and is left out of the volume set";
     missing_member(rvn: u8, label: &str) = 'W' "MISSINGVOL" "RVN {rvn}{label} of the volume set is not selected; files that lie on it are out of reach";
     bad_mapfile(file: &Path, cause: impl Display) = 'E' "BADMAP" "{} is not a usable mapfile: {cause}", file.display();
+    unused_mapfile(file: &Path, disk: &str) = 'W' "MAPUNUSED" "The ddrescue mapfile {} is not in use, so blocks of {disk} that were not rescued pass for good ones; add /BADMAP", file.display();
+    suspect_blocks(unit: &str, first: u64, last: u64, reason: &str) = 'W' "SUSPECT" "{unit} {first} to {last} may be wrong: {reason}";
     bad_blocks(count: &str, runs: &str) = 'I' "BADBLOCKS" "Known to be unreadable: {count} in {runs}";
 
     // SELECT /SCAN.
@@ -47,7 +49,9 @@ messages! {
     earlier_files(files: &str) = 'I' "EARLIER" "Also offered, from an earlier volume or no longer in the index: {files}";
     stale_copies(count: &str) = 'I' "STALE" "Left out, in favour of a better copy: {count}";
     nested_image(file: &str) = 'I' "NESTED" "{file} holds a disk image, whose files are left out; EXTRACT it and select that";
-    nested_volume(lbn: Lbn) = 'I' "NESTED" "Another volume starts at block {lbn}, and its files are left out; SELECT /OFFSET={lbn} opens it";
+    nested_volume(lbn: Lbn, offset: Lbn) = 'I' "NESTED" "Another volume starts at block {lbn}, and its files are left out; SELECT /OFFSET={offset} opens it";
+    nested_in_container(lbn: Lbn) = 'I' "NESTED" "The volume in the container shows at block {lbn}, and its files are left out; SELECT without /FORMAT";
+    nested_without_room(start: Lbn, size: u64, room: u64) = 'W' "NESTED" "A volume of {size} blocks seems to start at block {start} of the image, where only {room} remain, and its files are left out; the image is cut off, or is in an unknown container and must be converted";
     lost_entry(path: &str, id: FileId) = 'W' "NOHEADER" "{path} is listed in its directory, but header {id} is gone or unreadable";
     more_lost_entries(count: usize) = 'W' "NOHEADER" "So it is with {count} more; the manifest of EXTRACT names every such file";
 }

@@ -1,6 +1,8 @@
 //! The selected disks: opening them, addressing their blocks, and changing them.
 
 mod changing;
+mod mapfiles;
+mod nested;
 mod opening;
 mod state;
 

@@ -1,22 +1,18 @@
 //! Opening disks and mapping their volumes, with a word on everything that is amiss.
 
 use std::cell::OnceCell;
-use std::fs::File;
-use std::io::BufReader;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rangemap::RangeSet;
 
-use super::{Indexing, Member, Scope, Selection};
+use super::{Indexing, Member, Scope, Selection, mapfiles};
 use crate::device::BlockDevice;
 use crate::device::disk::{Addressing, Disk, DraftChoice, JournalChoice};
 use crate::device::image::{Format, Image, OpenOptions};
-use crate::device::mapfile::Mapfile;
 use crate::ods2::{MountError, MountNote, Volume, VolumeSet, volume_list};
 use crate::recover::{self, Findings, Nested};
 use crate::session::{Failure, Outcome, Output, messages};
-use crate::text_lines::TextLines;
 use crate::vms::text::counted;
 
 /// Entries without a header that SELECT /SCAN names one by one.
@@ -33,21 +29,20 @@ pub struct DiskChoice {
     pub indexing: Indexing,
 }
 
-fn read_mapfile(path: &Path) -> Result<Mapfile, Failure> {
-    let lines = File::open(path)
-        .and_then(|file| TextLines::new(BufReader::new(file)).collect::<Result<Vec<_>, _>>());
-    let text = lines.map_err(|cause| messages::bad_mapfile(path, cause))?.join("\n");
-    Ok(Mapfile::parse(&text).map_err(|cause| messages::bad_mapfile(path, cause))?)
-}
-
 fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> {
-    let bad_map = choice.bad_map.as_deref().map(read_mapfile).transpose()?;
+    let bad_map = choice.bad_map.as_deref().map(mapfiles::read).transpose()?;
     let mut image = Image::open(&choice.path, &choice.options, out)?;
     bad_map.iter().for_each(|map| image.set_unreadable(map));
     image
         .warnings()
         .iter()
         .try_for_each(|text| out.say(messages::container_flaw(&choice.name, text)))?;
+    if bad_map.is_none()
+        && !choice.options.plain_file
+        && let Some(unused) = mapfiles::beside(&choice.path)
+    {
+        out.say(messages::unused_mapfile(&unused, &choice.name))?;
+    }
     let floppies = [None, Some(Format::Rx01), Some(Format::Rx02), Some(Format::Rx50)];
     let sector_order =
         floppies.iter().position(|&floppy| floppy == image.floppy()).unwrap_or(0) as u8;
@@ -71,6 +66,7 @@ fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> 
         name: choice.name,
         image,
         disk: Arc::new(disk),
+        bad_map: choice.bad_map,
         indexing: choice.indexing,
         failed: RangeSet::new(),
         forced_reads: RangeSet::new(),
@@ -135,7 +131,7 @@ impl Member {
             (found.stale > 0).then(|| messages::stale_copies(&counted(found.stale, "header")));
         let nested = found.nested.iter().map(|nested| match nested {
             Nested::File(file) => messages::nested_image(file),
-            Nested::At(lbn) => messages::nested_volume(*lbn),
+            Nested::At(lbn) => self.nested_volume(*lbn),
         });
         earlier.into_iter().chain(stale).chain(nested).try_for_each(|message| out.say(message))
     }

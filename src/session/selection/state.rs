@@ -30,6 +30,7 @@ pub struct Member {
     pub name: String,
     pub image: Arc<Image>,
     pub disk: Arc<Disk>,
+    pub(super) bad_map: Option<PathBuf>,
     pub indexing: Indexing,
     /// Blocks that a scan has found to be unreadable.
     pub failed: RangeSet<Lbn>,
@@ -193,11 +194,34 @@ impl Selection {
         Ok(())
     }
 
+    /// Names those of `blocks` of the current device that may be wrong.
+    pub fn report_suspects(&self, blocks: Range<Lbn>, out: &Output<'_>) -> Outcome {
+        for suspect in self.device().suspect_blocks() {
+            let (start, end) =
+                (suspect.blocks.start.max(blocks.start), suspect.blocks.end.min(blocks.end));
+            if start < end {
+                let (first, last) = (start.0 + self.origin(), end.0 - 1 + self.origin());
+                out.report_damage(messages::suspect_blocks(
+                    self.unit(),
+                    first,
+                    last,
+                    &suspect.reason,
+                ))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Every file that must not be taken for an output.
     pub fn own_files(&self) -> impl Iterator<Item = PathBuf> {
-        self.members
-            .iter()
-            .flat_map(|member| [member.image.sources(), member.disk.own_files()].concat())
+        self.members.iter().flat_map(|member| {
+            [
+                member.image.sources(),
+                member.disk.own_files(),
+                Vec::from_iter(member.bad_map.clone()),
+            ]
+            .concat()
+        })
     }
 
     pub fn temporary_draft_blocks(&self) -> u64 {

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::*;
-use crate::device::image::unpack::{Limits, unpack};
+use crate::device::image::unpack::Limits;
 use crate::progress::{Cancelled, Position, Progress};
 
 /// What `xz -0` writes for 1024 bytes of `A`.
@@ -87,8 +87,7 @@ fn unpacking_stops_at_its_limits_and_zeros_take_no_room() {
     let attempt = |bytes: &[u8], limits| {
         let sample = Sample::new(&gzip(bytes));
         let packed = Backing::open(&sample.path).unwrap();
-        unpack(&packed, Compression::Gzip, limits, &Unwatched, &mut Vec::new())
-            .map(|unpacked| unpacked.length)
+        Compression::Gzip.unpack(&packed, limits, &Unwatched).map(|contents| contents.file.length)
     };
     let usual = Limits::for_packed_length(0);
     let cramped = Limits { free_bytes: |_| Ok(10_000), ..usual };
@@ -111,4 +110,46 @@ fn unpacking_can_be_cancelled() {
     let sample = Sample::new(&gzip(&disk(2)));
     let opened = Image::open(&sample.path, &probing(), &Impatient);
     assert!(matches!(opened, Err(OpenError::Cancelled(_))));
+}
+
+#[test]
+fn only_the_member_that_fails_is_suspect() {
+    for (pack, from_end) in [(gzip as fn(&[u8]) -> Vec<u8>, 8), (zstd, 1)] {
+        let mut bytes = [pack(&disk(10)), pack(&disk(6))].concat();
+        let garbage_after = [&bytes[..], b"garbage"].concat();
+        assert_eq!(suspects(&Sample::new(&garbage_after).open()), [0; 0]);
+        let at = bytes.len() - from_end;
+        bytes[at] ^= 1;
+        let sample = Sample::new(&bytes);
+        assert_eq!(suspects(&sample.open()), Vec::from_iter(10..16));
+        assert!(sample.open().suspect_blocks()[0].reason.ends_with("stream failed its checksum"));
+        let shifted = sample.open_with(&OpenOptions { offset: 12, ..probing() }).unwrap();
+        assert_eq!(suspects(&shifted), [0, 1, 2, 3]);
+    }
+}
+
+#[test]
+fn a_doubt_follows_the_table_of_the_container_inside() {
+    let vhd = vhds::dynamic(&disk(16));
+    // The last four blocks of the second chunk, and the footer.
+    let (front, back) = vhd.split_at(vhd.len() - 5 * 512);
+    let bytes = [gzip(front), gzip(back)].concat();
+    assert_eq!(suspects(&Sample::new(&bytes[..bytes.len() - 3]).open()), [12, 13, 14, 15]);
+}
+
+#[test]
+fn a_stream_keeps_its_last_byte() {
+    let options = OpenOptions { holds_stream: Some(|_| true), ..probing() };
+    for length in [1, 700] {
+        let image = Sample::new(&gzip(&vec![7; length])).open_with(&options).unwrap();
+        assert_eq!((image.file_length(), image.warnings().len()), (length as u64, 0));
+        assert_eq!(contents(&image)[..length], vec![7; length]);
+    }
+}
+
+#[test]
+fn wrappers_within_wrappers_have_a_limit() {
+    let four = gzip(&zstd(&gzip(&zstd(&disk(4)))));
+    assert_eq!(contents(&Sample::new(&four).open()), disk(4));
+    assert!(Sample::new(&gzip(&four)).refusal(&probing()).contains("more than 4 times"));
 }

@@ -13,7 +13,13 @@ fn simh_footer(blocks: u32) -> Vec<u8> {
 }
 
 /// Lays sectors down as a driver does: every other one, with a skew from track to track.
-fn interleaved(disk: &[u8], size: usize, per_track: usize, tracks: usize, skew: usize) -> Vec<u8> {
+pub fn interleaved(
+    disk: &[u8],
+    size: usize,
+    per_track: usize,
+    tracks: usize,
+    skew: usize,
+) -> Vec<u8> {
     let mut dump = vec![0xE5; size * per_track * tracks];
     for (track, data) in disk.chunks(size * per_track).enumerate() {
         let slots = (0..per_track).step_by(2).chain((1..per_track).step_by(2));
@@ -129,5 +135,37 @@ fn a_wrong_format_is_refused() {
     let sample = Sample::new(&disk(1200));
     for (keyword, format) in &Format::KEYWORDS[1..] {
         assert!(sample.refusal(&forcing(*format)).contains(&format!("not in {keyword} format")));
+    }
+}
+
+#[test]
+fn a_floppy_without_track_0_is_told_from_one_in_block_order() {
+    for (blocks, size) in [(494, 128), (988, 256)] {
+        let dump = interleaved(&disk(blocks), size, 26, 77, 6);
+        let image = Sample::new(&dump[26 * size..]).open();
+        assert!(image.description().ends_with("without track 0"));
+        assert_eq!((contents(&image), image.warnings().len()), (disk(blocks), 0));
+    }
+    let image = Sample::new(&interleaved(&disk(800), 512, 10, 80, 2)[5120..]).open();
+    assert_eq!(image.read_block(Lbn(789)).unwrap(), block_of(&disk(800), 789));
+    assert_eq!(unreadable_blocks(&image), Vec::from_iter(790..800));
+}
+
+#[test]
+fn a_cd_sector_that_fails_its_code_is_suspect() {
+    // Bit by bit, from the polynomial of ECMA-130.
+    let code = |bytes: &[u8]| {
+        let shift = |sum: u32, _| (sum >> 1) ^ ((sum & 1) * 0xD801_8001);
+        bytes.iter().fold(0, |sum, &byte| (0..8).fold(sum ^ u32::from(byte), shift))
+    };
+    for (mode, covered) in [(1, 0..2064), (2, 16..2072)] {
+        let mut dump = cd_dump(&disk(12), mode);
+        assert_eq!(suspects(&Sample::new(&dump).open()), [0; 0]);
+        for sector in dump.chunks_mut(2352) {
+            let code = code(&sector[covered.clone()]);
+            put(sector, covered.end, &code.to_le_bytes());
+        }
+        dump[2352 + 900] ^= 1;
+        assert_eq!(suspects(&Sample::new(&dump).open()), [4, 5, 6, 7]);
     }
 }

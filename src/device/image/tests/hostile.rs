@@ -8,7 +8,14 @@ use super::*;
 fn valid_files() -> Vec<Vec<u8>> {
     let vhd = vhds::dynamic(&disk(16));
     let (gzip, zstd) = (compressed::gzip(&vhd), compressed::zstd(&vhd));
-    vec![vhd, gzip, zstd, compressed::XZ.to_vec(), containers::cd_dump(&disk(8), 2)]
+    vec![
+        vhd,
+        gzip,
+        zstd,
+        compressed::XZ.to_vec(),
+        containers::cd_dump(&disk(8), 2),
+        imagedisks::sound()[..8000].to_vec(),
+    ]
 }
 
 /// Whatever opens must keep the promises of a block device.
@@ -31,7 +38,7 @@ proptest! {
     #[test]
     fn random_bytes_in_any_format(
         bytes in prop::collection::vec(any::<u8>(), 0..3000),
-        (_, format) in select(&Format::KEYWORDS),
+        (_, format) in select(Format::WORDS),
     ) {
         check(&bytes, &forcing(format));
     }

@@ -4,6 +4,7 @@ mod compressed;
 mod containers;
 mod files;
 mod hostile;
+mod imagedisks;
 mod vhds;
 
 use std::fs;
@@ -84,6 +85,10 @@ fn unreadable_blocks(image: &Image) -> Vec<u64> {
     let fails =
         |&lbn: &u64| matches!(image.read_block(Lbn(lbn)), Err(DeviceError::Unreadable { .. }));
     (0..image.blocks()).filter(fails).collect()
+}
+
+fn suspects(image: &Image) -> Vec<u64> {
+    image.suspect_blocks().iter().flat_map(|run| run.blocks.start.0..run.blocks.end.0).collect()
 }
 
 /// Tells `image` that the rescue got everything but the byte at `at`.

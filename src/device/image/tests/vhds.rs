@@ -139,3 +139,31 @@ fn a_vhd_that_is_its_own_parent_is_refused() {
     let sample = Sample::new(&sparse(&disk(8), 0, 2, Some((2, "sample", "sample"))));
     assert!(sample.refusal(&probing()).contains("form a loop"));
 }
+
+#[test]
+fn a_parent_with_another_time_draws_a_warning() {
+    let mut child = sparse(&disk(8), 0, 2, Some((1, "base", "base")));
+    // One day into 2000.
+    put(&mut child, 512 + 56, &86_400u32.to_be_bytes());
+    put(&mut child, 512 + 36, &[0; 4]);
+    seal(&mut child[512..1536], 36);
+    let sample = Sample::new(&child);
+    let base = sample.folder.path().join("base");
+    fs::write(&base, fixed(&disk(8), 1)).unwrap();
+    let image = sample.open();
+    assert!(image.warnings()[0].contains("written to or copied"));
+    assert_eq!(image.suspect_blocks(), []);
+    let recorded = std::time::UNIX_EPOCH + std::time::Duration::from_secs(946_771_200);
+    fs::File::options().write(true).open(&base).unwrap().set_modified(recorded).unwrap();
+    assert!(sample.open().warnings().is_empty());
+}
+
+#[test]
+fn a_shared_chunk_or_a_failed_header_makes_blocks_suspect() {
+    let mut file = dynamic(&disk(24));
+    put(&mut file, TABLE + 4, &(FIRST_CHUNK as u32 / 512).to_be_bytes());
+    assert_eq!(suspects(&Sample::new(&file).open()), Vec::from_iter(0..8));
+    let mut file = dynamic(&disk(24));
+    file[1400] = 1;
+    assert_eq!(suspects(&Sample::new(&file).open()), Vec::from_iter(0..24));
+}

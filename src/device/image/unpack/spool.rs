@@ -8,8 +8,8 @@ use crate::device::image::OpenError;
 use crate::device::image::backing::Backing;
 use crate::host::{self, storage};
 
-/// The largest disk that 32-bit block numbers can address.
-const MAX_UNPACKED_BYTES: u64 = 2 << 40;
+/// The largest disk that 32-bit block numbers can address. The fuzzer cannot wait for that.
+const MAX_UNPACKED_BYTES: u64 = if cfg!(fuzzing) { 64 << 20 } else { 2 << 40 };
 /// Any file may unpack to this much data, holes apart...
 const STORED_ALLOWANCE: u64 = 1 << 30;
 /// ...and to this much more for each of its own bytes.

@@ -5,7 +5,7 @@ use super::parent;
 use super::sparse::SparseVhd;
 use crate::device::image::OpenError;
 use crate::device::image::backing::Backing;
-use crate::device::image::layout::{Layout, Linear, Parent};
+use crate::device::image::layout::{Layout, Linear, OtherFile};
 use crate::vms::text::printable;
 
 /// The most files in one chain of VHDs. It also ends a loop.
@@ -30,11 +30,11 @@ fn open_in_chain(
     warnings.extend(footer.fault.map(String::from));
     if !footer.is_fixed() {
         let (table, header) = SparseVhd::open(file, footer, warnings)?;
-        let mut parent = None;
+        let mut others = Vec::new();
         if footer.is_differencing() {
-            parent = Some(Box::new(open_parent(file, &header, depth, warnings)?));
+            others.push(open_parent(file, &header, depth, warnings)?);
         }
-        return Ok(Layout::Sparse { table: Box::new(table), parent });
+        return Ok(Layout::Indexed { table: Box::new(table), others });
     }
     let (claimed, present) = (footer.disk_size(), footer.data_end);
     if claimed != present {
@@ -53,7 +53,7 @@ fn open_parent(
     header: &[u8],
     depth: usize,
     warnings: &mut Vec<String>,
-) -> Result<Parent, OpenError> {
+) -> Result<OtherFile, OpenError> {
     let path = || child.path.clone();
     if depth >= MAX_CHAIN {
         return Err(OpenError::EndlessParents { path: path(), limit: MAX_CHAIN });
@@ -74,7 +74,13 @@ fn open_parent(
                 let layout = open_in_chain(&file, &footer, depth + 1, &mut own)?;
                 let shown = candidate.display();
                 warnings.extend(own.iter().map(|text| format!("in the parent {shown}, {text}")));
-                return Ok(Parent { file, layout });
+                if parent::has_other_time(header, &file) {
+                    warnings.push(format!(
+                        "the parent {shown} has been written to or copied since this VHD was made \
+                         from it; if it was written to, the disk is a mixture of two states"
+                    ));
+                }
+                return Ok(OtherFile { file, layout });
             }
             _ => refusal.get_or_insert(OpenError::WrongParent { path: path(), parent: candidate }),
         };

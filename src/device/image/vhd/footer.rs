@@ -52,7 +52,7 @@ impl Footer {
         has_valid_checksum(&self.bytes, CHECKSUM)
     }
 
-    pub(super) fn is_fixed(&self) -> bool {
+    pub fn is_fixed(&self) -> bool {
         be_long(&self.bytes, DISK_TYPE) == FIXED
     }
 

@@ -1,15 +1,19 @@
 //! Finds the disk that a differencing VHD was made from.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, UNIX_EPOCH};
 
 use super::fields::{Uuid, uuid};
 use crate::device::image::backing::Backing;
 use crate::device::image::numbers::{be_long, be_quad};
 use crate::vms::bytes::slice;
 
+/// The start of 2000, from which a VHD counts seconds.
+const EPOCH: Duration = Duration::from_secs(946_684_800);
 const MAX_LOCATOR_BYTES: u32 = 8192;
 
 const PARENT_UUID: usize = 40;
+const PARENT_TIME: usize = 56;
 const PARENT_NAME: usize = 64;
 const PARENT_NAME_SIZE: usize = 512;
 const LOCATORS: usize = 576;
@@ -25,6 +29,14 @@ pub(super) fn name(header: &[u8]) -> String {
 
 pub(super) fn expected_uuid(header: &[u8]) -> Uuid {
     uuid(header, PARENT_UUID)
+}
+
+/// Whether `header` records a time for the parent's last change, and `parent` now has another.
+pub(super) fn has_other_time(header: &[u8], parent: &Backing) -> bool {
+    let recorded = u64::from(be_long(header, PARENT_TIME));
+    let present =
+        parent.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH + EPOCH).ok());
+    recorded != 0 && present.map(|time| time.as_secs()) != Some(recorded)
 }
 
 /// Where the parent may be, best first. Files are usually moved together, so an absolute path

@@ -13,6 +13,7 @@ use crate::device::image::OpenError;
 use crate::device::image::backing::Backing;
 use crate::device::image::numbers::{BLOCK_BYTES, be_long, be_quad};
 use crate::device::image::run::{Run, Source, Table};
+use crate::device::{Lbn, Suspect};
 use crate::vms::text::counted;
 
 /// Enough for the format's largest disk, 2 TiB, in chunks a quarter of the usual size.
@@ -36,6 +37,7 @@ pub struct SparseVhd {
     table: Vec<u32>,
     /// Blocks of the disk that the table puts where they cannot be.
     misplaced: RangeSet<u64>,
+    suspects: Vec<Suspect>,
     has_parent: bool,
 }
 
@@ -52,7 +54,10 @@ impl SparseVhd {
         if file.read(header_offset, &mut header).is_err() || !header.starts_with(b"cxsparse") {
             return Err(damaged("its dynamic header is missing or unreadable"));
         }
+        let mut suspects = Vec::new();
         if !has_valid_checksum(&header, CHECKSUM) {
+            let reason = "the VHD's dynamic header failed its checksum".into();
+            suspects.push(Suspect { blocks: Lbn(0)..Lbn(u64::MAX), reason });
             warnings
                 .push("the VHD's dynamic header fails its checksum; it is used as it is".into());
         }
@@ -82,11 +87,12 @@ impl SparseVhd {
             table_offset,
             table: table.as_chunks().0.iter().map(|&entry| u32::from_be_bytes(entry)).collect(),
             misplaced: RangeSet::new(),
+            suspects,
             has_parent: footer.is_differencing(),
         };
         let header_end = header_offset + HEADER_SIZE as u64;
         let structures = [0..BLOCK_BYTES, header_offset..header_end, table_offset..table_end];
-        vhd.misplaced = vhd.find_misplaced(&structures, footer.data_end);
+        vhd.find_misplaced(&structures, footer.data_end);
         let lost: u64 = vhd.misplaced.iter().map(|blocks| blocks.end - blocks.start).sum();
         if lost > 0 {
             warnings.push(format!(
@@ -98,14 +104,13 @@ impl SparseVhd {
         Ok((vhd, header))
     }
 
-    /// Blocks past the end of the file, or in a chunk that lies over a structure or another chunk.
-    fn find_misplaced(&self, structures: &[Range<u64>], data_end: u64) -> RangeSet<u64> {
+    /// Notes blocks past the end of the file, or in a chunk that lies over a structure or another chunk.
+    fn find_misplaced(&mut self, structures: &[Range<u64>], data_end: u64) {
         let chunk_blocks = self.chunk_size / BLOCK_BYTES;
         let entries = self.table.iter().copied().zip(0u32..);
         let mut chunks: Vec<_> = entries.filter(|&(entry, _)| entry != UNALLOCATED).collect();
         chunks.sort_unstable();
-        let mut misplaced = RangeSet::new();
-        let mut previous_end = 0;
+        let (mut previous_end, mut previous) = (0, None);
         for (entry, index) in chunks {
             let first = u64::from(index) * chunk_blocks;
             let count = chunk_blocks.min(self.blocks.saturating_sub(first));
@@ -113,17 +118,20 @@ impl SparseVhd {
             let data = start + self.bitmap_size();
             let end = data + count * BLOCK_BYTES;
             let mut present = 0;
-            if start >= previous_end
-                && structures.iter().all(|other| end <= other.start || other.end <= start)
-            {
-                previous_end = end;
+            if start < previous_end {
+                // Either entry may be the wrong one.
+                let reason = "the VHD's table gives its place to other blocks too";
+                self.suspects.extend(
+                    previous.take().map(|blocks| Suspect { blocks, reason: reason.into() }),
+                );
+            } else if structures.iter().all(|other| end <= other.start || other.end <= start) {
+                (previous_end, previous) = (end, Some(Lbn(first)..Lbn(first + count)));
                 present = data_end.saturating_sub(data) / BLOCK_BYTES;
             }
             if present < count {
-                misplaced.insert(first + present..first + count);
+                self.misplaced.insert(first + present..first + count);
             }
         }
-        misplaced
     }
 
     fn bitmap_size(&self) -> u64 {
@@ -132,16 +140,20 @@ impl SparseVhd {
 }
 
 impl Table for SparseVhd {
-    fn name(&self) -> &'static str {
-        if self.has_parent { "differencing VHD" } else { "dynamic VHD" }
+    fn name(&self) -> String {
+        if self.has_parent { "differencing VHD".into() } else { "dynamic VHD".into() }
     }
 
     fn blocks(&self) -> u64 {
         self.blocks
     }
 
-    fn misplaced(&self) -> &RangeSet<u64> {
-        &self.misplaced
+    fn suspects(&self) -> Vec<Suspect> {
+        self.suspects.clone()
+    }
+
+    fn lost(&self) -> Option<&RangeSet<u64>> {
+        Some(&self.misplaced)
     }
 
     fn locate(&self, file: &Backing, position: u64) -> Run {
@@ -150,7 +162,11 @@ impl Table for SparseVhd {
         let entry_offset = self.table_offset + index * ENTRY_SIZE;
         let mut run = Run {
             length: (self.chunk_size - within).min(self.blocks * BLOCK_BYTES - position),
-            source: if self.has_parent { Source::Parent } else { Source::Zeros },
+            source: if self.has_parent {
+                Source::Other { index: 0, at: position }
+            } else {
+                Source::Filled(0)
+            },
             guides: [entry_offset..entry_offset + ENTRY_SIZE, 0..0],
         };
         if entry == UNALLOCATED {

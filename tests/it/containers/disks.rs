@@ -1,13 +1,10 @@
-//! Containers and devices, through the program. Their layouts have unit tests of their own.
+//! Dumps, devices, and volumes at an offset.
 
 use std::process::Command;
 
+use super::checks::{assert_holds, listing};
 use crate::support::volumes::{Disk, demo};
 use crate::support::{Sandbox, has_tool, skip};
-
-fn listing(sandbox: &Sandbox, selection: &str) -> String {
-    sandbox.run(&format!("SELECT {selection}\nDIRECTORY\nTYPE PIER2.DAT")).ok().says("PIER-2").out
-}
 
 #[test]
 fn vhds_made_by_qemu_img_hold_the_same_as_their_source() {
@@ -130,4 +127,59 @@ fn a_block_device_is_read_written_and_undone() {
         .run(&format!("SELECT {device} /SCAN\nEXTRACT *.* out"))
         .ok()
         .says(" 0 partial, 0 failed");
+}
+
+#[test]
+fn swapped_and_padded_dumps_hold_the_same_as_their_source() {
+    let convert = |format, disk: &[u8]| -> Vec<u8> {
+        match format {
+            "BYTESWAPPED" => disk.chunks(2).flat_map(|pair| [pair[1], pair[0]]).collect(),
+            "PADDED520" => disk.chunks(512).flat_map(|block| [block, &[9; 8]].concat()).collect(),
+            _ => disk.chunks(512).flat_map(|block| [block, &[9; 64]].concat()).collect(),
+        }
+    };
+    let sandbox = Sandbox::new();
+    let mut homeless = demo().0;
+    homeless[512..2560].fill(0);
+    for format in ["BYTESWAPPED", "PADDED520", "PADDED576"] {
+        sandbox.write("disk", convert(format, &demo().0));
+        assert_holds(&sandbox, "disk", &demo().0);
+        sandbox.run("SELECT disk /WRITE").fails("/DRAFT");
+        sandbox.write("disk", convert(format, &homeless));
+        assert_holds(&sandbox, &format!("disk /NOMAP /FORMAT={format}"), &homeless);
+    }
+}
+
+#[test]
+fn an_offset_hint_counts_from_the_start_of_the_image() {
+    let sandbox = Sandbox::with_disk(&[vec![0; 9000 * 512], demo().0].concat());
+    sandbox.run("SELECT disk /SCAN /OFFSET=500").says("SELECT /OFFSET=9000 opens it");
+}
+
+#[test]
+fn no_offset_is_advised_for_an_unknown_container_that_leaves_space_out() {
+    let sandbox = Sandbox::with_disk(&[&[b'?'; 4096], &demo().0[..256 * 512]].concat());
+    sandbox.run("SELECT disk /SCAN").warns("unknown container").never_says("/OFFSET=");
+}
+
+#[test]
+fn a_mapfile_beside_the_image_is_mentioned_and_one_in_use_protected() {
+    let sandbox = Sandbox::new();
+    sandbox.write("disk.img", demo().0);
+    sandbox.write("disk.log", "Copied on Monday.\n");
+    sandbox.run("SELECT disk.img\nSHOW RESCUE /OUTPUT=disk.map").ok();
+    assert_eq!(sandbox.run("SELECT disk.img").ok().err, "");
+    for name in ["disk.log", "disk.mapfile", "disk.img.map"] {
+        sandbox.write(name, demo().mapfile(&[900]));
+        sandbox.run("SELECT disk.img").ok().warns("W-MAPUNUSED").warns(name);
+        let script = format!("SELECT disk.img /BADMAP={name}\nSAVE {name}");
+        sandbox.run(&script).fails("E-SAMEFILE").never_says("MAPUNUSED");
+    }
+}
+
+#[test]
+fn saving_a_block_with_a_forced_error_is_not_a_plain_success() {
+    let sandbox = Sandbox::with_disk(&demo().0);
+    sandbox.run("SELECT disk /WRITE\nWRITE 900 /FORCED_ERROR\nSAVE a /BLOCKS=END=899").ok();
+    sandbox.run("SELECT disk\nSAVE b /BLOCKS").status(3).warns("LBN 900 to 900 may be wrong");
 }
