@@ -64,27 +64,36 @@ fn undo_one(selection: &mut Selection, out: &Output<'_>) -> Result<bool, Failure
     out.say(messages::undone(&stamp.command, &counted(blocks, "block"))).map(|()| true)
 }
 
+/// Where UNDO looked, or None if it had nowhere to look.
+fn places_tried(selection: &Selection) -> Option<String> {
+    if selection.is_draft() {
+        return Some(
+            " in the draft; SELECT /WRITE reaches what has been written to the disk".into(),
+        );
+    }
+    let mut journals = Vec::new();
+    for member in &selection.members {
+        let path = member.disk.journal_path()?;
+        let state = if path.exists() { "holds no changes" } else { "does not exist" };
+        journals.push(format!("the journal {} {state}", path.display()));
+    }
+    Some(format!(": {}", journals.join("; ")))
+}
+
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected_mut()?;
     selection.check_writable()?;
+    let is_all = command.has("ALL");
     if !undo_one(selection, out)? {
-        let advice = match selection.members[0].disk.journal_path() {
-            _ if selection.is_draft() => {
-                " in the draft; SELECT /WRITE reaches what has been written to the disk"
+        return match places_tried(selection) {
+            // UNDO /ALL asks for a state, and the disk is in it.
+            Some(places) if is_all => out.say(messages::nothing_to_undo(&places).at_level('I')),
+            Some(places) => Err(messages::nothing_to_undo(&places).into()),
+            None => {
+                Err(messages::nothing_to_undo(": the disk was selected with /NOJOURNAL").into())
             }
-            None => ": the disk was selected with /NOJOURNAL",
-            Some(_) => "",
-        };
-        // UNDO /ALL asks for a state, and the disk is in it.
-        let message = messages::nothing_to_undo(advice);
-        return if command.has("ALL") && advice.is_empty()
-            || command.has("ALL") && selection.is_draft()
-        {
-            out.say(message.at_level('I'))
-        } else {
-            Err(message.into())
         };
     }
-    while command.has("ALL") && undo_one(selection, out)? {}
+    while is_all && undo_one(selection, out)? {}
     Ok(())
 }

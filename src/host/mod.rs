@@ -1,5 +1,6 @@
 //! Everything that depends on the host operating system.
 
+pub mod access;
 mod folders;
 pub mod mapping;
 pub mod process;

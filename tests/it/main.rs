@@ -15,6 +15,7 @@ mod manual;
 mod ods5;
 mod procedures;
 mod real_volumes;
+mod right_disk;
 mod scan;
 mod scripts;
 mod search;

@@ -34,12 +34,13 @@ impl Draft {
     /// Opens the draft at `path`, or a temporary one, and checks all of its checksums.
     pub fn open(
         path: Option<&Path>,
+        image: &Path,
         addressing: Addressing,
         blocks: u64,
     ) -> Result<Self, DiskError> {
         let log = path.map_or_else(
             || ChangeLog::temporary(Purpose::Draft),
-            |path| ChangeLog::open(Purpose::Draft, path),
+            |path| ChangeLog::open(Purpose::Draft, path, image),
         )?;
         for change in log.changes() {
             if change.addressing != addressing {

@@ -19,6 +19,7 @@ pub enum JournalChoice {
 pub struct Journal {
     /// Known even when the journal is off, since the forced-error list lies beside it.
     path: PathBuf,
+    image: PathBuf,
     enabled: bool,
     log: Option<ChangeLog>,
     /// Whether `log` is open for appending.
@@ -54,12 +55,18 @@ impl Journal {
         } else {
             usual_path(image, &addressed)
         };
-        Self { path, enabled: *choice != JournalChoice::Off, log: None, locked: false }
+        Self {
+            path,
+            image: image.into(),
+            enabled: *choice != JournalChoice::Off,
+            log: None,
+            locked: false,
+        }
     }
 
     #[cfg(test)]
     pub fn of(log: ChangeLog, path: PathBuf) -> Self {
-        Self { path, enabled: true, log: Some(log), locked: true }
+        Self { image: path.clone(), path, enabled: true, log: Some(log), locked: true }
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -94,7 +101,7 @@ impl Journal {
     pub fn open(&mut self) -> Result<Option<&mut ChangeLog>, DiskError> {
         if self.enabled && !self.locked {
             host::prepare_state_folder_for(&self.path);
-            self.log = Some(ChangeLog::open(Purpose::Journal, &self.path)?);
+            self.log = Some(ChangeLog::open(Purpose::Journal, &self.path, &self.image)?);
             self.locked = true;
         }
         Ok(self.log.as_mut())

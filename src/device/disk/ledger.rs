@@ -57,24 +57,21 @@ pub struct ChangeLog {
 }
 
 impl ChangeLog {
-    /// Opens a log to append to, creating it if need be, and locks it.
-    pub fn open(purpose: Purpose, path: &Path) -> Result<Self, DiskError> {
+    /// Opens a log to append to, creating it if need be, and locks it. It will hold blocks of `image`.
+    pub fn open(purpose: Purpose, path: &Path, image: &Path) -> Result<Self, DiskError> {
         let failed = |cause| DiskError::Ledger { what: describe(purpose, Some(path)), cause };
         if path.exists() && !path.is_file() {
             return Err(failed(io::Error::other("it is not a regular file")));
         }
-        let file = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)
-            .map_err(failed)?;
+        let file = host::access::open_as_private_as(path, image).map_err(failed)?;
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(failed(io::Error::other("another process is using it")));
         }
         host::flush_folder_of(path).map_err(failed)?;
-        Self::on(Box::new(file), purpose, Some(path))
+        let log = Self::on(Box::new(file), purpose, Some(path))?;
+        // Only now is it known to be ours. Some file systems have no permissions to change.
+        let _ = host::access::make_as_private_as(path, image);
+        Ok(log)
     }
 
     /// Reads a log without locking it. There may be none.

@@ -112,8 +112,10 @@ impl Disk {
         let mut warnings = Vec::from_iter(journal.inspect().err());
         let draft = match draft {
             DraftChoice::None => None,
-            DraftChoice::Temporary => Some(Draft::open(None, addressing, medium.blocks())?),
-            DraftChoice::At(path) => Some(Draft::open(Some(path), addressing, medium.blocks())?),
+            DraftChoice::Temporary => Some(Draft::open(None, path, addressing, medium.blocks())?),
+            DraftChoice::At(draft) => {
+                Some(Draft::open(Some(draft), path, addressing, medium.blocks())?)
+            }
         };
         warnings.extend(draft.as_ref().and_then(|draft| draft.check_against(&*medium).err()));
         Ok((Self::stack(medium, addressing, journal, draft)?, warnings))
