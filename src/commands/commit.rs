@@ -1,10 +1,22 @@
 use super::verb::Verb;
-use crate::dcl::{Command, Syntax};
-use crate::session::selection::total_blocks;
+use crate::dcl::{Command, Qualifier, Syntax};
+use crate::device::disk::{DiskError, Stamp};
+use crate::session::selection::{Member, Selection, total_blocks};
 use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
-pub const VERBS: &[Verb] = &[Verb { syntax: Syntax::added("COMMIT"), run }];
+pub const VERBS: &[Verb] = &[Verb {
+    syntax: Syntax {
+        qualifiers: &[&[Qualifier::flag("OVERRIDE").added()]],
+        ..Syntax::added("COMMIT")
+    },
+    run,
+}];
+
+fn last_stamps(selection: &Selection) -> Result<Vec<Option<Stamp>>, DiskError> {
+    let stamp = |member: &Member| Ok(member.disk.last_journalled()?.map(|change| change.stamp));
+    selection.members.iter().map(stamp).collect()
+}
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected_mut()?;
@@ -25,22 +37,26 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     {
         return Err(messages::cannot_commit(&member.name, &member.image.description()).into());
     }
+    let is_overridden = command.has("OVERRIDE");
+    for step in selection.drafted_steps() {
+        selection.check_whole(&step, is_overridden, out)?;
+    }
     selection.past_the_draft(|selection| {
-        let journalled = |selection: &crate::session::selection::Selection| {
-            selection
-                .members
-                .iter()
-                .map(|member| member.disk.last_journalled())
-                .collect::<Result<Vec<_>, _>>()
-        };
-        let before = journalled(selection)?;
+        for member in &selection.members {
+            member.disk.check_draft()?;
+            member.heed(member.disk.check_draft_disk(), is_overridden, "COMMIT", out)?;
+        }
+        let before = last_stamps(selection)?;
         let committed = selection.change(&command.text, |selection| {
-            selection.members.iter().try_for_each(|member| member.disk.check_draft())?;
             Ok(selection.members.iter().try_for_each(|member| member.disk.commit(out))?)
         });
-        selection.commits += usize::from(journalled(selection).is_ok_and(|after| after != before));
+        selection.commits += usize::from(last_stamps(selection).is_ok_and(|after| after != before));
         committed
     })?;
+    // Not before every member is written: after a failure, UNDO and COMMIT again must lose nothing.
+    for member in &selection.members {
+        member.disk.clear_draft()?;
+    }
     let written = selection.members.iter().zip(counts).filter(|(_, count)| *count > 0);
     written.into_iter().try_for_each(|(member, count)| {
         out.say(messages::committed(&counted(count, "block"), &member.name))

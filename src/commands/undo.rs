@@ -1,67 +1,74 @@
 use super::verb::Verb;
 use crate::dcl::{Command, Qualifier, Syntax};
-use crate::device::disk::Stamp;
-use crate::session::selection::{Member, Selection, total_blocks};
-use crate::session::{Failure, Outcome, Output, Session, messages};
+use crate::device::disk::DiskError;
+use crate::session::selection::{Selection, total_blocks};
+use crate::session::{Failure, Message, Outcome, Output, Session, messages};
 use crate::vms::text::counted;
 
 pub const VERBS: &[Verb] = &[Verb {
-    syntax: Syntax { qualifiers: &[&[Qualifier::flag("ALL")]], ..Syntax::added("UNDO") },
+    syntax: Syntax {
+        qualifiers: &[&[Qualifier::flag("ALL"), Qualifier::flag("OVERRIDE").added()]],
+        ..Syntax::added("UNDO")
+    },
     run,
 }];
 
-/// The last command among the members' last changes, and the members that it wrote to.
-fn latest(members: &[Member], stamps: Vec<Option<Stamp>>) -> Option<(Stamp, Vec<&Member>)> {
-    let last = stamps.iter().flatten().max_by_key(|stamp| stamp.time)?.clone();
-    let touched = members
-        .iter()
-        .zip(stamps)
-        .filter(|(_, stamp)| stamp.as_ref() == Some(&last))
-        .map(|(member, _)| member)
-        .collect();
-    Some((last, touched))
-}
-
-/// Each of these returns the command taken back and how many blocks it wrote, if there was one.
-fn undo_drafted(selection: &Selection) -> Result<Option<(Stamp, u64)>, Failure> {
-    let stamps = selection.members.iter().map(|member| member.disk.last_drafted()).collect();
-    let Some((stamp, members)) = latest(&selection.members, stamps) else { return Ok(None) };
-    let blocks = members
-        .iter()
-        .map(|member| member.disk.undo_drafted().map(|blocks| total_blocks(&blocks)))
-        .sum::<Result<_, _>>()?;
-    Ok(Some((stamp, blocks)))
+/// Each of these returns the report of what it took back, if there was anything.
+fn undo_drafted(
+    selection: &Selection,
+    is_overridden: bool,
+    out: &Output<'_>,
+) -> Result<Option<Message>, Failure> {
+    let lasts = selection.members.iter().map(|member| member.disk.last_drafted()).collect();
+    let Some(step) = selection.latest_step(lasts) else { return Ok(None) };
+    selection.check_whole(&step, is_overridden, out)?;
+    let mut blocks = 0;
+    for (member, _) in &step.parts {
+        blocks += total_blocks(&member.disk.undo_drafted()?);
+    }
+    Ok(Some(messages::undone(step.command(), &counted(blocks, "block"))))
 }
 
 fn undo_journalled(
     selection: &Selection,
+    is_overridden: bool,
     out: &Output<'_>,
-) -> Result<Option<(Stamp, u64)>, Failure> {
-    let stamps = selection
-        .members
-        .iter()
-        .map(|member| member.disk.last_journalled())
-        .collect::<Result<_, _>>()?;
-    let Some((stamp, members)) = latest(&selection.members, stamps) else { return Ok(None) };
-    members.iter().try_for_each(|member| member.disk.check_undo(out))?;
-    let blocks = members
-        .iter()
-        .map(|member| member.disk.undo_journalled(out).map(|blocks| total_blocks(&blocks)))
-        .sum::<Result<_, _>>()?;
-    Ok(Some((stamp, blocks)))
+) -> Result<Option<Message>, Failure> {
+    let lasts: Result<_, DiskError> =
+        selection.members.iter().map(|member| member.disk.last_journalled()).collect();
+    let Some(step) = selection.latest_step(lasts?) else { return Ok(None) };
+    for (member, _) in &step.parts {
+        member.disk.check_undo(out)?;
+        member.heed(member.disk.check_journal(), is_overridden, "UNDO", out)?;
+    }
+    selection.check_whole(&step, is_overridden, out)?;
+    // If this is cut short, no member may be left to claim a part that another has given up.
+    for (member, _) in &step.parts {
+        member.disk.begin_undo()?;
+    }
+    let mut blocks = 0;
+    for (member, _) in &step.parts {
+        blocks += total_blocks(&member.disk.undo_journalled(out)?);
+    }
+    Ok(Some(messages::undone(step.command(), &counted(blocks, "block"))))
 }
 
-fn undo_one(selection: &mut Selection, out: &Output<'_>) -> Result<bool, Failure> {
-    let undone = match undo_drafted(selection)? {
-        None if !selection.is_draft() => undo_journalled(selection, out),
+fn undo_one(
+    selection: &mut Selection,
+    is_overridden: bool,
+    out: &Output<'_>,
+) -> Result<bool, Failure> {
+    let undone = match undo_drafted(selection, is_overridden, out)? {
+        None if !selection.is_draft() => undo_journalled(selection, is_overridden, out),
         None if selection.commits > 0 => selection.past_the_draft(|selection| {
-            undo_journalled(selection, out).inspect(|_| selection.commits -= 1)
+            undo_journalled(selection, is_overridden, out).inspect(|_| selection.commits -= 1)
         }),
         drafted => Ok(drafted),
     };
     selection.remap();
-    let Some((stamp, blocks)) = undone? else { return Ok(false) };
-    out.say(messages::undone(&stamp.command, &counted(blocks, "block"))).map(|()| true)
+    let Some(report) = undone? else { return Ok(false) };
+    out.say(report)?;
+    Ok(true)
 }
 
 /// Where UNDO looked, or None if it had nowhere to look.
@@ -83,8 +90,8 @@ fn places_tried(selection: &Selection) -> Option<String> {
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected_mut()?;
     selection.check_writable()?;
-    let is_all = command.has("ALL");
-    if !undo_one(selection, out)? {
+    let (is_all, is_overridden) = (command.has("ALL"), command.has("OVERRIDE"));
+    if !undo_one(selection, is_overridden, out)? {
         return match places_tried(selection) {
             // UNDO /ALL asks for a state, and the disk is in it.
             Some(places) if is_all => out.say(messages::nothing_to_undo(&places).at_level('I')),
@@ -94,6 +101,6 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
             }
         };
     }
-    while is_all && undo_one(selection, out)? {}
+    while is_all && undo_one(selection, is_overridden, out)? {}
     Ok(())
 }

@@ -116,7 +116,7 @@ fn journal(bytes: &[u8]) {
         at += 32 + length.next_multiple_of(32);
     }
     let disk = [0x11, 0xAA, 0x11, 0xAA].map(|byte| [byte; BLOCK_SIZE]).concat();
-    let script = "SELECT disk /NOMAP /WRITE\nSHOW HISTORY\nUNDO /ALL\nWRITE 2\nSELECT disk /NOMAP /DRAFT=draft\nSHOW CHANGES\nSEARCH /BYTE=1\nUNDO\nCOMMIT";
+    let script = "SELECT disk /NOMAP /WRITE\nSHOW HISTORY\nUNDO /ALL\nUNDO /ALL /OVERRIDE\nWRITE 2\nSELECT disk /NOMAP /DRAFT=draft\nSHOW CHANGES\nSEARCH /BYTE=1\nUNDO\nCOMMIT";
     Scratch::with(&[("disk", &disk), ("disk.undo", &log), ("draft", &log)]).run(script);
 }
 

@@ -71,7 +71,8 @@ impl From<DiskError> for Failure {
             }
             DiskError::Overwritten(_)
             | DiskError::OriginalChanged(_)
-            | DiskError::OtherAddressing(_) => messages::disk_differs(error).into(),
+            | DiskError::OtherAddressing(_)
+            | DiskError::OtherDisk { .. } => messages::disk_differs(error).into(),
         }
     }
 }

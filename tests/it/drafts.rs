@@ -53,7 +53,12 @@ fn a_draft_is_not_committed_to_a_disk_that_has_changed() {
         ))
         .ok();
     let before = sandbox.read("disk");
-    sandbox.run("SELECT disk /DRAFT=kept\nCOMMIT").fails("W-DIFFERS").warns("E-DIFFERS, block 28");
+    sandbox
+        .run("SELECT disk /DRAFT=kept\nREAD 28")
+        .fails("E-DIFFERS, block 28")
+        .never_says("BLKREAD");
+    let forced = sandbox.run("SELECT disk /DRAFT=kept /OVERRIDE\nCOMMIT /OVERRIDE");
+    forced.fails("W-DIFFERS").warns("E-DIFFERS, block 28");
     assert!(sandbox.read("disk") == before);
 }
 

@@ -148,9 +148,9 @@ fn a_version_1_journal_still_opens() {
 #[test]
 fn a_journal_of_a_later_version_is_left_alone() {
     let sandbox = Sandbox::with_disk(&demo().0);
-    let later = [&b"DSKBUNDO\x02"[..], &[0; 55]].concat();
+    let later = [&b"DSKBUNDO\x03"[..], &[0; 55]].concat();
     sandbox.write("disk.undo", &later);
-    sandbox.run("SELECT disk /WRITE\nREAD 1\nREWRITE").fails("format version 2").says("BLKREAD");
+    sandbox.run("SELECT disk /WRITE\nREAD 1\nREWRITE").fails("format version 3").says("BLKREAD");
     assert_eq!(sandbox.read("disk.undo"), later);
 }
 

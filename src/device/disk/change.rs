@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::fingerprint::Fingerprint;
 use super::record::Marks;
 use crate::device::{BLOCK_SIZE, Lbn};
 use crate::vms::VmsTime;
@@ -42,6 +43,20 @@ impl Replacement {
     pub fn blocks(&self) -> Range<Lbn> {
         self.first..self.first + (self.new.len() / BLOCK_SIZE) as u64
     }
+
+    /// Each block, with its old bytes and its new.
+    pub fn versions(&self) -> impl Iterator<Item = (Lbn, &[u8], &[u8])> {
+        let pairs = self.old.chunks(BLOCK_SIZE).zip(self.new.chunks(BLOCK_SIZE));
+        (self.first.0..).zip(pairs).map(|(lbn, (old, new))| (Lbn(lbn), old, new))
+    }
+}
+
+/// What is recorded ahead of a change's blocks.
+pub struct Beginning<'a> {
+    pub stamp: &'a Stamp,
+    pub addressing: Addressing,
+    pub fingerprint: Fingerprint,
+    pub disks_selected: u64,
 }
 
 /// A replacement whose bytes are in the file.
@@ -67,6 +82,12 @@ pub struct Change {
     pub runs: Vec<Run>,
     /// False if the command, or an UNDO of it, was cut short: each block may be old or new.
     pub is_complete: bool,
+    /// How many disks the command had selected, and how many it wrote to. Format version 1 has
+    /// neither, and a change that is not complete lacks the second.
+    pub disks_selected: Option<u64>,
+    pub disks_written: Option<u64>,
+    /// Of the disk before the change.
+    pub(super) fingerprint: Option<Fingerprint>,
     pub(super) begins_at: u64,
 }
 

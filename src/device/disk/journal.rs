@@ -93,6 +93,10 @@ impl Journal {
         Ok(())
     }
 
+    pub fn log(&self) -> Option<&ChangeLog> {
+        self.log.as_ref()
+    }
+
     pub fn changes(&self) -> &[Change] {
         self.log.as_ref().map_or(&[], ChangeLog::changes)
     }

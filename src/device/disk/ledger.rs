@@ -6,8 +6,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::DiskError;
-use super::change::{Addressing, Change, Replacement, Run, Stamp};
-use super::record::{Head, Kind, Marks, Purpose, UNIT, VERSION};
+use super::change::{Addressing, Beginning, Change, Replacement, Run, Stamp};
+use super::fingerprint::Fingerprint;
+use super::record::{FIRST_VERSION, Head, Kind, Marks, Purpose, UNIT, VERSION};
+use super::storage::Storage;
 use crate::device::{BLOCK_SIZE, Lbn};
 use crate::host;
 use crate::vms::VmsTime;
@@ -19,35 +21,10 @@ const LARGEST_PAYLOAD: u64 = 2 * (BATCH_BLOCKS * BLOCK_SIZE) as u64;
 /// A power cut can spoil only the last batch.
 const UNFLUSHED_BYTES: u64 = LARGEST_PAYLOAD + (1 << 20);
 
-/// What a log needs of its file. Tests put a failing one in its place.
-pub trait Storage: Send + Sync {
-    fn length(&self) -> io::Result<u64>;
-    fn read_at(&self, at: u64, buffer: &mut [u8]) -> io::Result<()>;
-    /// Makes `bytes` the end of the file from `at` on, and returns once they are on the medium.
-    fn replace_tail(&self, at: u64, bytes: &[u8]) -> io::Result<()>;
-}
-
-impl Storage for File {
-    fn length(&self) -> io::Result<u64> {
-        Ok(self.metadata()?.len())
-    }
-
-    fn read_at(&self, at: u64, buffer: &mut [u8]) -> io::Result<()> {
-        host::storage::read_at(self, at, buffer)
-    }
-
-    fn replace_tail(&self, at: u64, bytes: &[u8]) -> io::Result<()> {
-        if self.length()? != at {
-            self.set_len(at)?;
-        }
-        host::storage::write_at(self, at, bytes)?;
-        self.sync_data()
-    }
-}
-
 pub struct ChangeLog {
     storage: Box<dyn Storage>,
     purpose: Purpose,
+    version: u32,
     /// None for a temporary draft.
     path: Option<PathBuf>,
     /// The end of the last sound record; 0 before the file header is written.
@@ -95,8 +72,14 @@ impl ChangeLog {
         purpose: Purpose,
         path: Option<&Path>,
     ) -> Result<Self, DiskError> {
-        let mut log =
-            Self { storage, purpose, path: path.map(Path::to_owned), end: 0, changes: Vec::new() };
+        let mut log = Self {
+            storage,
+            purpose,
+            version: VERSION,
+            path: path.map(Path::to_owned),
+            end: 0,
+            changes: Vec::new(),
+        };
         log.load().map_err(|cause| log.failure(cause))?;
         Ok(log)
     }
@@ -109,34 +92,45 @@ impl ChangeLog {
         &self.changes
     }
 
+    pub fn purpose(&self) -> Purpose {
+        self.purpose
+    }
+
+    pub fn description(&self) -> String {
+        describe(self.purpose, self.path())
+    }
+
     fn failure(&self, cause: io::Error) -> DiskError {
-        DiskError::Ledger { what: describe(self.purpose, self.path()), cause }
+        DiskError::Ledger { what: self.description(), cause }
     }
 
     fn load(&mut self) -> io::Result<()> {
         let length = self.storage.length()?;
         let mut header = vec![0; length.min(UNIT as u64) as usize];
         self.storage.read_at(0, &mut header)?;
-        let expected = self.purpose.file_header();
-        if header != expected {
-            return match long(&header, 8) {
-                // Its creation was cut short.
-                _ if expected.starts_with(&header) => Ok(()),
-                version if header.starts_with(self.purpose.magic()) && version != VERSION => {
-                    Err(io::Error::other(format!(
-                        "it has format version {version}, which needs a newer diskblock"
-                    )))
-                }
-                _ => {
-                    Err(io::Error::other("it is some other kind of file, and has been left alone"))
-                }
+        let known = [FIRST_VERSION, VERSION].map(|version| self.purpose.file_header(version));
+        if !known.iter().any(|known| known.starts_with(&header)) {
+            let version = long(&header, 8);
+            let cause = if header.starts_with(self.purpose.magic()) && version > VERSION {
+                format!("it has format version {version}, which needs a newer diskblock")
+            } else {
+                "it is some other kind of file, and has been left alone".into()
             };
+            return Err(io::Error::other(cause));
         }
+        if header.len() < UNIT {
+            // Its creation was cut short.
+            return Ok(());
+        }
+        self.version = long(&header, 8);
         self.end = UNIT as u64;
         while self.end + UNIT as u64 <= length {
             let Some(head) = self.head_at(self.end)? else { return self.expect_torn_tail(length) };
             if self.end + head.size() > length {
                 break;
+            }
+            if head.kind == Kind::Disk && self.fingerprint(&head).is_err() {
+                return self.expect_torn_tail(length);
             }
             self.replay(&head)?;
         }
@@ -157,7 +151,12 @@ impl ChangeLog {
         }
         let mut tail = vec![0; (length - self.end) as usize];
         self.storage.read_at(self.end, &mut tail)?;
-        if tail.as_chunks().0.iter().filter_map(Head::decode).any(|head| head.kind != Kind::Blocks)
+        if tail
+            .as_chunks()
+            .0
+            .iter()
+            .filter_map(Head::decode)
+            .any(|head| matches!(head.kind, Kind::Begin | Kind::End))
         {
             return Err(damaged(self.end));
         }
@@ -196,13 +195,19 @@ impl ChangeLog {
                 addressing,
                 runs: Vec::new(),
                 is_complete: false,
+                disks_selected: None,
+                disks_written: None,
+                fingerprint: None,
                 begins_at: at,
             });
         }
+        let fingerprint =
+            if head.kind == Kind::Disk { Some(self.fingerprint(head)?) } else { None };
         let last =
             self.changes.last_mut().filter(|last| !last.is_complete).ok_or_else(|| damaged(at))?;
         match head.kind {
             Kind::Begin => {}
+            Kind::Disk => (last.fingerprint, last.disks_selected) = (fingerprint, Some(second)),
             Kind::Blocks
                 if second == 0
                     || first >> 55 != 0
@@ -219,10 +224,19 @@ impl ChangeLog {
                     checksum: head.payload_checksum,
                 });
             }
-            Kind::End => last.is_complete = true,
+            Kind::End => {
+                (last.is_complete, last.disks_written) = (true, (first != 0).then_some(first))
+            }
         }
         self.end += head.size();
         Ok(())
+    }
+
+    /// From the disk record at the end of the log.
+    fn fingerprint(&self, head: &Head) -> io::Result<Fingerprint> {
+        let length = u64::from(head.length).min(LARGEST_PAYLOAD);
+        let payload = self.payload(self.end + UNIT as u64, length, head.payload_checksum)?;
+        Fingerprint::decode(head.values[0], &payload).ok_or_else(|| damaged(self.end))
     }
 
     fn payload(&self, at: u64, length: u64, checksum: u32) -> io::Result<Vec<u8>> {
@@ -250,8 +264,12 @@ impl ChangeLog {
                 return Err(io::Error::other("it has been removed"));
             }
             if self.end == 0 {
-                self.storage.replace_tail(0, &self.purpose.file_header())?;
+                self.storage.replace_tail(0, &self.purpose.file_header(VERSION))?;
                 self.end = UNIT as u64;
+            } else if self.version != VERSION {
+                // The records that it has are valid in the later version too.
+                self.storage.replace_header(&self.purpose.file_header(VERSION))?;
+                self.version = VERSION;
             }
             let start = self.end;
             // Giving the space back matters on a full disk; the next append would cut it off anyway.
@@ -271,19 +289,16 @@ impl ChangeLog {
     /// Records at most [`BATCH_BLOCKS`] blocks: under a new change if one is given, else under the last.
     pub fn record(
         &mut self,
-        begin: Option<(&Stamp, Addressing)>,
+        begin: Option<Beginning<'_>>,
         batch: &[Replacement],
     ) -> Result<(), DiskError> {
         let mut records = Vec::new();
-        if let Some((stamp, addressing)) = begin {
-            let values = [stamp.time.0 as u64, addressing.offset];
-            Head::encode(
-                &mut records,
-                Kind::Begin,
-                addressing.sector_order,
-                values,
-                &[stamp.command.as_bytes()],
-            );
+        if let Some(Beginning { stamp, addressing, fingerprint, disks_selected }) = begin {
+            let (values, command) =
+                ([stamp.time.0 as u64, addressing.offset], stamp.command.as_bytes());
+            Head::encode(&mut records, Kind::Begin, addressing.sector_order, values, &[command]);
+            let values = [fingerprint.blocks, disks_selected];
+            Head::encode(&mut records, Kind::Disk, 0, values, &[&fingerprint.encode()]);
         }
         for Replacement { first, marks, old, new } in batch {
             Head::encode(
@@ -298,9 +313,9 @@ impl ChangeLog {
     }
 
     /// Marks the last change complete.
-    pub fn complete_last(&mut self) -> Result<(), DiskError> {
+    pub fn complete_last(&mut self, disks_written: u64) -> Result<(), DiskError> {
         let mut record = Vec::new();
-        Head::encode(&mut record, Kind::End, 0, [0; 2], &[]);
+        Head::encode(&mut record, Kind::End, 0, [disks_written, 0], &[]);
         self.append(&record)
     }
 
@@ -309,7 +324,9 @@ impl ChangeLog {
         if self.changes.last().is_some_and(|last| last.is_complete) {
             self.shorten_to(self.end - UNIT as u64)?;
         }
-        self.changes.last_mut().into_iter().for_each(|last| last.is_complete = false);
+        if let Some(last) = self.changes.last_mut() {
+            (last.is_complete, last.disks_written) = (false, None);
+        }
         Ok(())
     }
 

@@ -3,14 +3,17 @@
 //! Writes are gathered into a change, which every read sees at once. Finishing the change sends it
 //! either to the draft, or to the journal and then to the medium.
 
+mod belonging;
 mod change;
 mod draft;
+mod fingerprint;
 mod forced;
 mod journal;
 mod ledger;
 mod medium;
 mod reading;
 mod record;
+mod storage;
 #[cfg(test)]
 mod tests;
 mod undoing;
@@ -23,6 +26,7 @@ use std::sync::Arc;
 
 pub use change::{Addressing, Change, Stamp};
 use draft::Draft;
+use fingerprint::Difference;
 use forced::ForcedList;
 use journal::Journal;
 pub use journal::JournalChoice;
@@ -53,6 +57,8 @@ pub enum DiskError {
     OriginalChanged(Lbn),
     #[error("the change was made with the disk selected as {0}; select it that way again")]
     OtherAddressing(Addressing),
+    #[error("the {what} is of another disk, or something else has changed this one: {difference}")]
+    OtherDisk { what: String, difference: Difference },
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -70,6 +76,9 @@ struct Gathering {
     blocks: BTreeMap<Lbn, (Box<Block>, bool)>,
     /// Whether part of it has left memory.
     is_recorded: bool,
+    disks_selected: u64,
+    /// Whether it goes to the medium although there is a draft.
+    is_commit: bool,
 }
 
 struct Layers {
@@ -79,6 +88,8 @@ struct Layers {
     /// The forced-error flags as a reader sees them, through the draft.
     forced: RangeSet<Lbn>,
     gathering: Option<Gathering>,
+    /// Blocks that could not be read for a fingerprint.
+    unsampled: RangeSet<Lbn>,
 }
 
 pub struct Disk {
@@ -110,14 +121,20 @@ impl Disk {
     ) -> Result<(Self, Vec<DiskError>), DiskError> {
         let mut journal = Journal::locate(path, medium.blocks(), journal);
         let mut warnings = Vec::from_iter(journal.inspect().err());
+        if let Some(log) = journal.log() {
+            match belonging::mended_blocks(log, addressing, &*medium) {
+                Ok(mended) => {
+                    mended.into_iter().for_each(|blocks| medium.set_readable(blocks, true))
+                }
+                Err(error) => warnings.push(error),
+            }
+        }
+        let open_draft = |draft| Draft::open(draft, path, addressing, medium.blocks());
         let draft = match draft {
             DraftChoice::None => None,
-            DraftChoice::Temporary => Some(Draft::open(None, path, addressing, medium.blocks())?),
-            DraftChoice::At(draft) => {
-                Some(Draft::open(Some(draft), path, addressing, medium.blocks())?)
-            }
+            DraftChoice::Temporary => Some(open_draft(None)?),
+            DraftChoice::At(draft) => Some(open_draft(Some(draft))?),
         };
-        warnings.extend(draft.as_ref().and_then(|draft| draft.check_against(&*medium).err()));
         Ok((Self::stack(medium, addressing, journal, draft)?, warnings))
     }
 
@@ -128,17 +145,14 @@ impl Disk {
         draft: Option<Draft>,
     ) -> Result<Self, DiskError> {
         let forced_list = ForcedList::load(journal.forced_list_path(), addressing.offset)?;
-        // A mapfile does not know of blocks that have been written since it was made.
-        let written = journal
-            .changes()
-            .iter()
-            .filter(|change| change.is_complete && change.addressing == addressing);
-        let mended = written
-            .flat_map(|change| &change.runs)
-            .filter(|run| run.marks.contains(record::Marks::WAS_UNREADABLE));
-        mended.for_each(|run| medium.set_readable(run.blocks.clone(), true));
-        let mut layers =
-            Layers { journal, draft, forced_list, forced: RangeSet::new(), gathering: None };
+        let mut layers = Layers {
+            journal,
+            draft,
+            forced_list,
+            forced: RangeSet::new(),
+            gathering: None,
+            unsampled: RangeSet::new(),
+        };
         layers.refresh_forced();
         Ok(Self { medium, addressing, layers: RwLock::new(layers), forced_reads: Mutex::default() })
     }
@@ -185,6 +199,34 @@ impl Disk {
     /// The blocks that the draft holds.
     pub fn drafted_blocks(&self) -> RangeSet<Lbn> {
         self.layers.read().draft.iter().flat_map(Draft::runs).map(|(blocks, _)| blocks).collect()
+    }
+
+    /// Fails if the journal's last change was made on another disk.
+    pub fn check_journal(&self) -> Result<(), DiskError> {
+        let layers = self.layers.read();
+        let Some(log) = layers.journal.log() else { return Ok(()) };
+        match log.changes().last() {
+            Some(last) if last.addressing == self.addressing => {
+                belonging::check_disk(log, last, &*self.medium, &last.blocks())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails if the draft was made on another disk.
+    pub fn check_draft_disk(&self) -> Result<(), DiskError> {
+        let mut ours = self.drafted_blocks();
+        let layers = self.layers.read();
+        let Some(Draft { log, .. }) = &layers.draft else { return Ok(()) };
+        let Some(first) = log.changes().iter().find(|change| change.fingerprint.is_some()) else {
+            return Ok(());
+        };
+        for change in layers.journal.changes() {
+            if change.stamp.time >= first.stamp.time && change.addressing == self.addressing {
+                ours.extend(change.blocks());
+            }
+        }
+        belonging::check_disk(log, first, &*self.medium, &ours)
     }
 
     /// Lets another process take over the journal.

@@ -4,7 +4,9 @@ use crate::vms::bytes::{long, quad};
 
 /// The size of the file header and of a record's head. Payloads are padded to a multiple of it.
 pub const UNIT: usize = 32;
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
+/// It lacks disk records, and the count in end records.
+pub const FIRST_VERSION: u32 = 1;
 
 /// The two uses of the format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,10 +30,10 @@ impl Purpose {
         }
     }
 
-    pub fn file_header(self) -> [u8; UNIT] {
+    pub fn file_header(self, version: u32) -> [u8; UNIT] {
         let mut header = [0; UNIT];
         header[..8].copy_from_slice(self.magic());
-        header[8..12].copy_from_slice(&VERSION.to_le_bytes());
+        header[8..12].copy_from_slice(&version.to_le_bytes());
         sealed(header)
     }
 }
@@ -47,6 +49,7 @@ pub enum Kind {
     Begin = 1,
     Blocks = 2,
     End = 3,
+    Disk = 4,
 }
 
 bitflags::bitflags! {
@@ -70,7 +73,7 @@ pub struct Head {
 
 impl Head {
     pub fn decode(unit: &[u8; UNIT]) -> Option<Self> {
-        let kinds = [Kind::Begin, Kind::Blocks, Kind::End];
+        let kinds = [Kind::Begin, Kind::Blocks, Kind::End, Kind::Disk];
         let kind = kinds
             .into_iter()
             .find(|&kind| kind as u8 == unit[0])

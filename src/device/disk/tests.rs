@@ -1,7 +1,8 @@
 use std::fs::File;
 
-use super::ledger::{ChangeLog, Storage};
+use super::ledger::ChangeLog;
 use super::record::Purpose;
+use super::storage::Storage;
 use super::*;
 use crate::device::failing::{FailingDevice, Fuse};
 use crate::device::{BLOCK_SIZE, BlockDevice};
@@ -20,6 +21,11 @@ impl Storage for FailingFile {
 
     fn read_at(&self, at: u64, buffer: &mut [u8]) -> io::Result<()> {
         self.0.read_at(at, buffer)
+    }
+
+    fn replace_header(&self, header: &[u8]) -> io::Result<()> {
+        self.1.pass()?;
+        self.0.replace_header(header)
     }
 
     fn replace_tail(&self, at: u64, bytes: &[u8]) -> io::Result<()> {
@@ -78,7 +84,7 @@ impl Bench {
 }
 
 fn begin(disk: &Disk) {
-    disk.begin(Stamp { time: VmsTime(1), command: "TEST".into() });
+    disk.begin(Stamp { time: VmsTime(1), command: "TEST".into() }, 1);
 }
 
 /// Several runs in several batches, with one block written twice.
@@ -90,11 +96,13 @@ fn long_command(disk: &Disk) -> Result<(), DiskError> {
         disk.spill()?;
     }
     disk.write(Lbn(4), &[0xDD; BLOCK_SIZE])?;
-    disk.finish()
+    disk.finish(1)
 }
 
 fn undo(disk: &Disk) -> Result<(), DiskError> {
     disk.check_undo(&Unwatched)?;
+    disk.check_journal()?;
+    disk.begin_undo()?;
     disk.undo_journalled(&Unwatched).map(drop)
 }
 
@@ -147,7 +155,7 @@ fn a_block_whose_old_contents_are_unreadable_is_not_written() {
     let disk = bench.start(i64::MAX).unwrap();
     begin(&disk);
     disk.write(Lbn(38), &[1; 2 * BLOCK_SIZE]).unwrap();
-    assert!(matches!(disk.finish(), Err(DiskError::OldContentsUnreadable(_))));
+    assert!(matches!(disk.finish(1), Err(DiskError::OldContentsUnreadable(_))));
     assert!(bench.is_original());
 }
 

@@ -5,23 +5,23 @@ use rangemap::RangeSet;
 use super::change::{Change, Replacement};
 use super::ledger::ChangeLog;
 use super::record::Marks;
-use super::{Disk, DiskError, Stamp};
+use super::{Disk, DiskError};
 use crate::device::{BLOCK_SIZE, Lbn};
 use crate::progress::{Position, Progress};
 
 impl Disk {
     /// The last change in the draft.
-    pub fn last_drafted(&self) -> Option<Stamp> {
-        Some(self.layers.read().draft.as_ref()?.log.changes().last()?.stamp.clone())
+    pub fn last_drafted(&self) -> Option<Change> {
+        self.layers.read().draft.as_ref()?.log.changes().last().cloned()
     }
 
     /// The last change that stands on the medium. This takes the journal over, if there is one.
-    pub fn last_journalled(&self) -> Result<Option<Stamp>, DiskError> {
+    pub fn last_journalled(&self) -> Result<Option<Change>, DiskError> {
         let journal = &mut self.layers.write().journal;
         if journal.path().is_some_and(|path| path.exists()) {
             journal.open()?;
         }
-        Ok(journal.changes().last().map(|change| change.stamp.clone()))
+        Ok(journal.changes().last().cloned())
     }
 
     /// Drops the last change of the draft, and returns its blocks.
@@ -74,13 +74,17 @@ impl Disk {
         foreign.first().map_or(Ok(()), |blocks| Err(DiskError::Overwritten(blocks.start)))
     }
 
-    /// Puts back what the last change replaced, after [`Self::check_undo`], and returns its blocks.
+    /// Marks the last change as cut short, which is what it is until it has been undone.
+    pub fn begin_undo(&self) -> Result<(), DiskError> {
+        self.layers.write().journal.open()?.map_or(Ok(()), ChangeLog::reopen_last)
+    }
+
+    /// Puts back what the last change replaced, after [`Self::begin_undo`], and returns its blocks.
     /// If this is cut short too, it can be done again.
     pub fn undo_journalled(&self, progress: &dyn Progress) -> Result<RangeSet<Lbn>, DiskError> {
         let layers = &mut *self.layers.write();
         let Some(log) = layers.journal.open()? else { return Ok(RangeSet::new()) };
         let Some(change) = log.changes().last().cloned() else { return Ok(RangeSet::new()) };
-        log.reopen_last()?;
         backwards(log, &change, progress, |run| {
             let mut present = vec![0; run.old.len()];
             if self.medium.read_as_stored(run.first, &mut present).is_err() || present != run.old {

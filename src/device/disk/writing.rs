@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use rangemap::RangeSet;
 
-use super::change::Replacement;
-use super::ledger::{BATCH_BLOCKS, ChangeLog};
+use super::change::{Beginning, Replacement};
+use super::fingerprint::Fingerprint;
+use super::ledger::BATCH_BLOCKS;
 use super::record::Marks;
 use super::{Disk, DiskError, Gathering, Layers, Stamp};
 use crate::device::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn};
@@ -20,15 +21,21 @@ enum Destination {
 
 impl Layers {
     fn destination(&self) -> Destination {
-        if self.draft.is_some() { Destination::Draft } else { Destination::Medium }
+        let is_commit = self.gathering.as_ref().is_some_and(|change| change.is_commit);
+        if self.draft.is_some() && !is_commit { Destination::Draft } else { Destination::Medium }
     }
 }
 
 impl Disk {
     /// Opens a change. Outside one the disk is read-only.
-    pub fn begin(&self, stamp: Stamp) {
-        self.layers.write().gathering =
-            Some(Gathering { stamp, blocks: BTreeMap::new(), is_recorded: false });
+    pub fn begin(&self, stamp: Stamp, disks_selected: u64) {
+        self.layers.write().gathering = Some(Gathering {
+            stamp,
+            blocks: BTreeMap::new(),
+            is_recorded: false,
+            disks_selected,
+            is_commit: false,
+        });
     }
 
     /// Adds blocks to the open change, with or without the forced-error flag.
@@ -55,11 +62,30 @@ impl Disk {
         self.send_on(layers, layers.destination())
     }
 
+    /// Whether part of the open change has been sent on.
+    pub fn is_written(&self) -> bool {
+        self.layers.read().gathering.as_ref().is_some_and(|change| change.is_recorded)
+    }
+
     /// Completes the open change. When this returns, its blocks are on the medium or in the draft.
-    pub fn finish(&self) -> Result<(), DiskError> {
+    pub fn finish(&self, disks_written: u64) -> Result<(), DiskError> {
         let layers = &mut *self.layers.write();
-        self.send_on(layers, layers.destination())?;
-        self.close(layers, layers.destination())
+        let destination = layers.destination();
+        self.send_on(layers, destination)?;
+        if layers.gathering.as_ref().is_some_and(|change| change.is_recorded) {
+            let log = match (destination, &mut layers.draft) {
+                (Destination::Draft, Some(draft)) => Some(&mut draft.log),
+                _ => {
+                    self.medium.flush()?;
+                    layers.journal.open()?
+                }
+            };
+            if let Some(log) = log {
+                log.complete_last(disks_written)?;
+            }
+        }
+        layers.gathering = None;
+        Ok(())
     }
 
     /// Fails if the medium is not as the draft found it.
@@ -67,11 +93,12 @@ impl Disk {
         self.layers.read().draft.iter().try_for_each(|draft| draft.check_against(&*self.medium))
     }
 
-    /// After [`Self::check_draft`], writes the draft to the medium as the open change, and empties the draft.
+    /// After [`Self::check_draft`], writes the draft to the medium as the open change.
     pub fn commit(&self, progress: &dyn Progress) -> Result<(), DiskError> {
         let layers = &mut *self.layers.write();
         let Some(draft) = &layers.draft else { return Ok(()) };
         let runs: Vec<_> = draft.runs().collect();
+        layers.gathering.as_mut().ok_or(DeviceError::ReadOnly)?.is_commit = true;
         let total = runs.iter().map(|(blocks, _)| blocks.end.0 - blocks.start.0).sum();
         let blocks = runs.into_iter().flat_map(|(blocks, forced)| {
             (blocks.start.0..blocks.end.0).map(move |lbn| (Lbn(lbn), forced))
@@ -90,13 +117,17 @@ impl Disk {
                 self.send_on(layers, Destination::Medium)?;
             }
         }
-        self.close(layers, Destination::Medium)?;
-        if let Some(draft) = &mut layers.draft {
-            let cleared = draft.log.clear();
-            draft.rebuild();
-            cleared?;
-        }
         Ok(())
+    }
+
+    /// Empties the draft, once a commit has been finished.
+    pub fn clear_draft(&self) -> Result<(), DiskError> {
+        let layers = &mut *self.layers.write();
+        let Some(draft) = &mut layers.draft else { return Ok(()) };
+        let cleared = draft.log.clear();
+        draft.rebuild();
+        layers.refresh_forced();
+        cleared
     }
 
     fn send_on(&self, layers: &mut Layers, destination: Destination) -> Result<(), DiskError> {
@@ -118,7 +149,13 @@ impl Disk {
         batch: &[Replacement],
     ) -> Result<(), DiskError> {
         let change = layers.gathering.as_mut().ok_or(DeviceError::ReadOnly)?;
-        let begin = (!change.is_recorded).then_some((&change.stamp, self.addressing));
+        let has_log = destination == Destination::Draft || layers.journal.path().is_some();
+        let begin = (has_log && !change.is_recorded).then(|| Beginning {
+            stamp: &change.stamp,
+            addressing: self.addressing,
+            fingerprint: Fingerprint::take(&*self.medium, &mut layers.unsampled),
+            disks_selected: change.disks_selected,
+        });
         if let (Destination::Draft, Some(draft)) = (destination, &mut layers.draft) {
             draft.log.record(begin, batch)?;
             change.is_recorded = true;
@@ -132,18 +169,6 @@ impl Disk {
         batch.iter().try_for_each(|run| self.medium.write(run.first, &run.new))?;
         let flag = |run: &Replacement| (run.blocks(), run.marks.contains(Marks::FORCED));
         layers.forced_list.update(batch.iter().map(flag))
-    }
-
-    fn close(&self, layers: &mut Layers, destination: Destination) -> Result<(), DiskError> {
-        if layers.gathering.as_ref().is_some_and(|change| change.is_recorded) {
-            let log = match (destination, &mut layers.draft) {
-                (Destination::Draft, Some(draft)) => Some(&mut draft.log),
-                _ => self.medium.flush().map(|()| layers.journal.open())??,
-            };
-            log.map_or(Ok(()), ChangeLog::complete_last)?;
-        }
-        layers.gathering = None;
-        Ok(())
     }
 
     /// Pairs blocks with what they replace, joined into runs.

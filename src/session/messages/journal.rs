@@ -9,6 +9,11 @@ use crate::vms::VmsTime;
 messages! {
     journal_error(error: impl Display) = 'E' "JOURNAL" "{error}";
     disk_differs(error: impl Display) = 'E' "DIFFERS" "{error}";
+    how_to_override(disk: &str, verb: &str) = 'I' "HINT" "The members of a set must be named in the same order as before; if {disk} is the right disk, {verb} /OVERRIDE goes ahead";
+    half_step(command: &str, written: u64, found: u64) = 'E' "HALFSTEP" "\"{command}\" wrote to {written} disks, and its record is at hand for only {found}";
+    maybe_half_step(command: &str, selected: u64) = 'E' "HALFSTEP" "\"{command}\" was cut short, and may have written to any of the {selected} disks that were selected";
+    unknown_step(command: &str) = 'W' "HALFSTEP" "\"{command}\" may also have written to a member that is not selected; its record, of format version 1, does not say";
+    how_to_join_step() = 'I' "HINT" "SELECT the whole volume set as it was then; if a member is lost, /OVERRIDE goes ahead with the rest";
     journal(file: &Path, changes: &str) = 'I' "JOURNAL" "The undo journal is {}, with {changes}", file.display();
     no_journal() = 'I' "NOJOURNAL" "There is no journal, so writes cannot be undone";
     draft(name: &str, blocks: &str) = 'I' "DRAFT" "Changes go to {name}, which holds {blocks}";

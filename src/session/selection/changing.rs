@@ -65,11 +65,14 @@ impl Selection {
     ) -> Result<T, Failure> {
         self.check_writable()?;
         let stamp = Stamp { time: VmsTime::now(), command: command.trim().to_owned() };
-        self.members.iter().for_each(|member| member.disk.begin(stamp.clone()));
+        for member in &self.members {
+            member.disk.begin(stamp.clone(), self.members.len() as u64);
+        }
         // Every member of a set is written before any is marked complete.
         let result = work(self).and_then(|value| {
             self.spill()?;
-            self.members.iter().try_for_each(|member| member.disk.finish())?;
+            let written = self.members.iter().filter(|member| member.disk.is_written()).count();
+            self.members.iter().try_for_each(|member| member.disk.finish(written as u64))?;
             Ok(value)
         });
         let is_partial = self.members.iter().filter(|member| member.disk.abandon()).count() > 0;

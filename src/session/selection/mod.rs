@@ -5,6 +5,7 @@ mod mapfiles;
 mod nested;
 mod opening;
 mod state;
+mod steps;
 
 pub use opening::DiskChoice;
 pub use state::{Indexing, Member, Place, Scope, Selection, total_blocks};

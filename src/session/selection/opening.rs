@@ -50,7 +50,7 @@ fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> 
         (Arc::new(image), Addressing { sector_order, offset: choice.options.offset });
     let (disk, warnings) =
         Disk::open(image.clone(), &choice.path, addressing, &choice.journal, &choice.draft)?;
-    for warning in warnings {
+    for warning in warnings.into_iter().chain(disk.check_journal().err()) {
         if let Failure::Failed(message) = warning.into() {
             out.say(message.at_level('W'))?;
         }
@@ -62,7 +62,7 @@ fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> 
     {
         out.say(messages::interrupted(&change.stamp.command, change.stamp.time))?;
     }
-    Ok(Member {
+    let member = Member {
         name: choice.name,
         image,
         disk: Arc::new(disk),
@@ -70,7 +70,10 @@ fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> 
         indexing: choice.indexing,
         failed: RangeSet::new(),
         forced_reads: RangeSet::new(),
-    })
+    };
+    let draft_check = member.disk.check_draft().and_then(|()| member.disk.check_draft_disk());
+    member.heed(draft_check, choice.options.override_lock, "SELECT", out)?;
+    Ok(member)
 }
 
 impl Member {
