@@ -29,6 +29,8 @@ pub(crate) enum MapfileError {
 #[derive(Debug, Clone)]
 pub(crate) struct Mapfile {
     rescued: RangeSet<u64>,
+    /// Where its last area ends.
+    pub(crate) length: u64,
 }
 
 impl Mapfile {
@@ -61,7 +63,7 @@ impl Mapfile {
                 rescued.insert(start..end);
             }
         }
-        covered.map(|_| Self { rescued }).ok_or(MapfileError::NoAreas)
+        covered.map(|length| Self { rescued, length }).ok_or(MapfileError::NoAreas)
     }
 
     /// The parts of `bytes` that failed, were not tried or are not mentioned.

@@ -19,6 +19,8 @@ use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
 pub struct Image {
     pub(super) file: Backing,
     pub(super) layout: Layout,
+    /// The length of the file before it was unpacked.
+    pub(super) outer_length: u64,
     /// The outermost first.
     pub(super) wrappers: Vec<Wrapper>,
     /// What the file is, if a format has been forced on it that ignores this.

@@ -19,8 +19,9 @@ impl Image {
         options: &OpenOptions,
         progress: &dyn Progress,
     ) -> Result<Self, OpenError> {
-        let Unpacked { file, wrappers, doubts, mut warnings } =
-            unpack(Backing::open(path)?, options, progress)?;
+        let outer = Backing::open(path)?;
+        let outer_length = outer.length;
+        let Unpacked { file, wrappers, doubts, mut warnings } = unpack(outer, options, progress)?;
         let reading = if options.plain_file {
             Reading::of(Layout::plain(&file))
         } else {
@@ -30,6 +31,7 @@ impl Image {
         let mut image = Self {
             file,
             layout: reading.layout,
+            outer_length,
             wrappers,
             ignored_container: reading.ignored,
             offset: options.offset,

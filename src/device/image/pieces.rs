@@ -225,6 +225,10 @@ impl Table for Pieces {
         Some(&self.lost)
     }
 
+    fn is_only_a_list(&self) -> bool {
+        self.list.iter().any(|piece| matches!(piece.content, Content::Other { .. }))
+    }
+
     fn suspects(&self) -> Vec<Suspect> {
         self.suspects.clone()
     }

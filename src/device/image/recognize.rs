@@ -79,8 +79,8 @@ impl Recognizer<'_> {
             Signature::ImageDisk => {
                 let floppy = ImageDisk::read(file)?;
                 let in_order = |drive| Reading::from(|warnings| floppy.layout(drive, warnings));
-                // A file that was made from a dump in block order has no interleave.
-                Ok(self.best(in_order(floppy.drive()), [in_order(None)])?.0)
+                let [likely, other] = floppy.orders().map(in_order);
+                Ok(self.best(likely, [other])?.0)
             }
             Signature::Unread { container, command } => {
                 Err(OpenError::unread(&file.path, container, command))

@@ -12,6 +12,17 @@ use crate::device::mapfile::Mapfile;
 use crate::device::{BlockDevice, Lbn};
 
 impl Image {
+    /// Why `map` cannot be about the file that holds the blocks, if that is so.
+    pub(crate) fn misfit(&self, map: &Mapfile) -> Option<&'static str> {
+        if matches!(&self.layout, Layout::Indexed { table, .. } if table.is_only_a_list()) {
+            Some("the disk is in the files that this descriptor names; select a flat extent itself")
+        } else if map.length == self.outer_length && map.length != self.file.length {
+            Some("it has the length of the packed file, and must describe the image inside that")
+        } else {
+            None
+        }
+    }
+
     /// Makes every block unreadable that needs a byte of the file which `map` does not call
     /// rescued. The map says nothing about a container's other files.
     pub(crate) fn set_unreadable(&mut self, map: &Mapfile) {

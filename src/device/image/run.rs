@@ -66,6 +66,11 @@ pub(super) trait Table: Debug + Send + Sync {
         None
     }
 
+    /// Whether the file holds none of the disk, and only names those that do.
+    fn is_only_a_list(&self) -> bool {
+        false
+    }
+
     fn suspects(&self) -> Vec<Suspect> {
         Vec::new()
     }

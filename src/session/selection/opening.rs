@@ -32,7 +32,12 @@ pub struct DiskChoice {
 fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> {
     let bad_map = choice.bad_map.as_deref().map(mapfiles::read).transpose()?;
     let mut image = Image::open(&choice.path, &choice.options, out)?;
-    bad_map.iter().for_each(|map| image.set_unreadable(map));
+    if let (Some(map), Some(path)) = (&bad_map, &choice.bad_map) {
+        if let Some(cause) = image.misfit(map) {
+            return Err(messages::bad_mapfile(path, cause).into());
+        }
+        image.set_unreadable(map);
+    }
     image
         .warnings()
         .iter()

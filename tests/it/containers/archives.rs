@@ -1,5 +1,9 @@
 //! Compressed files and archives, as their own programs write them.
 
+use diskblock::device::image::{Image, OpenOptions};
+use diskblock::device::{BlockDevice, Lbn};
+use diskblock::progress::Unwatched;
+
 use super::checks::{assert_holds, shell};
 use crate::support::volumes::{demo, noise};
 use crate::support::{Ran, Sandbox, has_tool};
@@ -112,4 +116,43 @@ fn a_cut_off_archive_gives_what_it_has() {
     assert!(sandbox.read("saved").len() > 280_000 && disk.starts_with(&sandbox.read("saved")));
     save(&sandbox, &tar[..tar.len() / 2]).warns("the tar archive is cut off");
     assert!(disk.starts_with(&sandbox.read("saved")));
+}
+
+#[test]
+fn a_mapfile_describes_the_image_and_not_its_archive() {
+    let Some(sandbox) = sandbox() else { return };
+    shell(&sandbox, "tar -cf made README disk");
+    sandbox.write("inner", demo().mapfile(&[900]));
+    sandbox.run("SELECT made /BADMAP=inner\nREAD 899\nREAD 900").fails("block 900 cannot be read");
+    sandbox.write("outer", format!("0 +\n0 {} +\n", sandbox.read("made").len()));
+    sandbox.run("SELECT made /BADMAP=outer").fails("length of the packed file");
+}
+
+#[test]
+fn no_wrong_byte_of_a_checked_file_passes_in_silence() {
+    let Some(sandbox) = sandbox() else { return };
+    let disk = &demo().0[..1024];
+    sandbox.write("disk", disk);
+    for command in [
+        "zip made.a disk",
+        "zip -fz made.a disk",
+        "bzip2 < disk > made.a",
+        "xz -0 --block-size=512 < disk > made.a",
+    ] {
+        shell(&sandbox, &format!("rm -f made.a; {command}"));
+        let sound = sandbox.read("made.a");
+        // Without its signature it is a raw image.
+        for (at, flip) in (6..sound.len()).flat_map(|at| [(at, 1), (at, 0xFF)]) {
+            let mut file = sound.clone();
+            file[at] ^= flip;
+            sandbox.write("damaged", file);
+            let opened = Image::open(&sandbox.path("damaged"), &OpenOptions::default(), &Unwatched);
+            let Ok(image) = opened else { continue };
+            let doubted = image.suspect_blocks().first().map(|suspect| suspect.blocks.start.0);
+            for lbn in 0..doubted.unwrap_or(image.blocks()) {
+                let expected = &disk[lbn as usize * 512..][..512];
+                assert!(image.read_block(Lbn(lbn)).unwrap() == expected, "{command}: byte {at}");
+            }
+        }
+    }
 }

@@ -76,6 +76,8 @@ fn the_extents_of_a_vmdk_are_joined_protected_and_missed() {
     sandbox.write("disk", format!("# Disk DescriptorFile\nparentCID=ffffffff\n{extents}"));
     assert_holds(&sandbox, "disk", &[disk, vec![0; 1536]].concat());
     sandbox.run("SELECT disk\nSAVE c").fails("E-SAMEFILE");
+    sandbox.write("map", demo().mapfile(&[900]));
+    sandbox.run("SELECT disk /BADMAP=map").fails("select a flat extent");
     shell(&sandbox, "rm c");
     sandbox.run("SELECT disk").fails("needs its extent");
 }

@@ -40,21 +40,33 @@ impl<'a> ImageDisk<'a> {
         let (sector_size, _) = commonest.ok_or_else(|| damaged("it holds no sectors"))?;
         let usual = tracks.sectors.iter().filter(|(_, sector)| sector.size == sector_size);
         let addresses: Vec<Address> = usual.map(|(&address, _)| address).collect();
+        let (first, last) =
+            usual_range(addresses.iter().map(|address| address.sector)).into_inner();
+        // No format starts at 2: sector 1 has been missed on every track.
+        let first = if first == 2 { 1 } else { first };
         Ok(Self {
             file,
             sector_size,
-            numbers: usual_range(addresses.iter().map(|address| address.sector)),
+            numbers: first..=last,
             last_head: *usual_range(addresses.iter().map(|address| address.head)).end(),
             last_cylinder: addresses.last().map_or(0, |address| address.cylinder),
             tracks,
         })
     }
 
-    /// The DEC drive that has such tracks.
-    pub fn drive(&self) -> Option<Floppy> {
-        let fits =
-            |drive: &Floppy| drive.has_tracks_of(self.numbers.len() as u64, self.sector_size);
-        Floppy::ALL.into_iter().find(fits).filter(|_| self.last_head == 0)
+    /// The orders to try, the likelier first. None is track after track, as on the later drives
+    /// and in a file that was made from a dump in block order.
+    pub fn orders(&self) -> [Option<Floppy>; 2] {
+        let fits = |drive: &Floppy| {
+            // A drive that is not DEC's may miss the last sector of every track.
+            let sectors = self.numbers.len() as u64;
+            [sectors, sectors + 1]
+                .iter()
+                .any(|&sectors| drive.has_tracks_of(sectors, self.sector_size))
+        };
+        let drive = Floppy::ALL.into_iter().find(fits);
+        // DEC's drives have one side, but the other may keep an earlier format.
+        if self.last_head == 0 { [drive, None] } else { [None, drive] }
     }
 
     /// In the order of `drive`, or else track after track.

@@ -54,3 +54,15 @@ fn a_sector_of_another_cylinder_is_suspect() {
     assert_eq!(contents(&image), [[b'a'; 512], [b'b'; 512], [b'c'; 512]].concat());
     assert_eq!(suspects(&image), [1]);
 }
+
+#[test]
+fn a_sector_that_was_missed_on_every_track_does_not_shift_the_rest() {
+    for missed in [1, 26] {
+        let image = Sample::new(&rx01(|_, sector| (sector != missed).then_some(1))).open();
+        let lost = unreadable_blocks(&image);
+        assert_eq!((image.blocks(), lost.len() <= 76), (494, true));
+        for lbn in (0..494).filter(|lbn| !lost.contains(lbn)) {
+            assert_eq!(image.read_block(Lbn(lbn)).unwrap(), block_of(&disk(494), lbn as usize));
+        }
+    }
+}
