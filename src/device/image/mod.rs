@@ -8,6 +8,7 @@ mod error;
 mod floppy;
 mod imagedisk;
 mod layout;
+mod limits;
 mod numbers;
 mod open;
 mod options;
@@ -26,6 +27,7 @@ mod unpack;
 mod vdi;
 mod vhd;
 mod vmdk;
+mod zstd;
 
 pub use decoded::Image;
 pub use error::OpenError;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use flate2::bufread::{DeflateDecoder, ZlibDecoder};
 
 use super::backing::Backing;
-use super::unpack::zstd_decoder;
+use super::zstd;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Codec {
@@ -32,7 +32,7 @@ impl Packed {
         let decoder: Box<dyn Read> = match self.codec {
             Codec::Deflate => Box::new(DeflateDecoder::new(&packed[..])),
             Codec::Zlib => Box::new(ZlibDecoder::new(&packed[..])),
-            Codec::Zstd => zstd_decoder(&packed[..]).map_err(|_| damaged())?,
+            Codec::Zstd => zstd::decoder(&packed[..]).map_err(|_| damaged())?,
         };
         // Asking for a byte too many makes the decoder reach its checksum.
         let size = self.chunk_size as usize;

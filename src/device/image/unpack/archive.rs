@@ -20,6 +20,8 @@ use crate::vms::text::{counted, printable};
 const HEAD_BYTES: u64 = 64 << 10;
 /// Well under the smallest floppy.
 const SMALLEST_DISK_BYTES: u64 = 64 << 10;
+/// What the unused sectors of a floppy hold.
+const FLOPPY_FILL: u8 = 0xE5;
 const MOST_NAMES_LISTED: usize = 40;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -130,7 +132,8 @@ impl<'a> Archive<'a> {
         let _ = self.read(entry, &Cell::new(0), |reader| {
             Ok(reader.take(HEAD_BYTES).read_to_end(&mut head).map(drop)?)
         });
-        let is_text_byte = |&byte: &u8| byte >= b' ' && byte < 0xE5 || byte.is_ascii_whitespace();
+        let is_text_byte =
+            |byte: &u8| (b' '..FLOPPY_FILL).contains(byte) || byte.is_ascii_whitespace();
         if !head.is_empty() && head.iter().all(is_text_byte) {
             return false;
         }

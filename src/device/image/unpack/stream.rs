@@ -8,9 +8,10 @@ use flate2::bufread::GzDecoder;
 use super::input::Input;
 use super::sink::{Contents, Sink, Stop};
 use super::spool::Limits;
-use super::{bzip2, xz, zstd};
+use super::{bzip2, xz};
 use crate::device::image::OpenError;
 use crate::device::image::backing::Backing;
+use crate::device::image::zstd;
 use crate::progress::Progress;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

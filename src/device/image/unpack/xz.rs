@@ -5,9 +5,9 @@ use std::io::{BufReader, Seek};
 use lzma_rust2::XzReader;
 
 use super::input::Input;
-use super::limits::MAX_WINDOW_BYTES;
 use super::sink::{Sink, Stop};
 use crate::device::image::backing::Backing;
+use crate::device::image::limits::MAX_WINDOW_BYTES;
 
 const HEADER_BYTES: u64 = 12;
 const CHECK_TYPE: u64 = 7;
