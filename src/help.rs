@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use crate::dcl::Syntax;
-use crate::dcl::{Word, abbreviates, choose};
+use crate::dcl::{Era, Word, abbreviates, choose};
 use crate::ods2::fields::{Field, Kind, Structure};
 
 const SOURCES: [&str; 9] = [
@@ -57,10 +57,10 @@ impl Topic {
         // An abbreviation that runs a command also finds its help.
         let verb = choose(
             word,
-            syntaxes
-                .iter()
-                .flat_map(|syntax| syntax.verb_words())
-                .map(|verb| Word { is_added: false, ..verb }),
+            syntaxes.iter().flat_map(|syntax| syntax.verb_words()).map(|verb| Word {
+                era: if verb.era == Era::Later { Era::Later } else { Era::Classic },
+                ..verb
+            }),
         )
         .ok();
         let by_verb = verb

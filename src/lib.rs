@@ -1,33 +1,24 @@
 //! Reads OpenVMS Files-11 disks (ODS-2 and ODS-5), sound or damaged.
 //!
-//! This is the library under the `diskblock` program. [`device`] opens images in any container,
-//! [`ods2`] finds the files on them, and [`rms`] divides a file into records. No data on a disk can
-//! cause a panic, an endless loop or an unbounded allocation.
+//! This is the library under the `diskblock` program. A [`Catalog`] finds files by name, as VMS does:
 //!
 //! ```
-//! use std::sync::Arc;
+//! let disk = diskblock::Catalog::open("images/demo.dsk")?;
+//! let login = disk.read_to_string("[SMITH]LOGIN.COM")?;
+//! assert!(login.starts_with("$! LOGIN.COM"));
 //!
-//! use diskblock::device::image::{Image, OpenOptions};
-//! use diskblock::ods2::{Error, Mapping, Paths, Span, Volume, VolumeSet};
-//! use diskblock::progress::Unwatched;
-//!
-//! let image = Image::open("images/demo.dsk".as_ref(), &OpenOptions::default(), &Unwatched)?;
-//! let (volume, _notes) = Volume::mount(Arc::new(image), Mapping::Automatic)?;
-//! let set = VolumeSet::from(volume);
-//!
-//! let (mut paths, mut text) = (Paths::new(&set), Vec::new());
-//! set.for_each_slot(&Unwatched, |slot| {
-//!     if slot.is_live() && paths.full_name(slot) == "[SMITH]LOGIN.COM;3" {
-//!         let file = set.open(slot, Span::Contents);
-//!         diskblock::rms::write_text(file, &slot.header.attributes(), &mut text).unwrap();
-//!     }
-//!     Ok::<(), Error>(())
-//! })?;
-//! assert!(text.starts_with(b"$! LOGIN.COM"));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! for file in disk.read_dir("[SMITH]")? {
+//!     println!("{} has {} bytes", file.name, file.attributes.byte_length());
+//! }
+//! # Ok::<(), diskblock::catalog::Error>(())
 //! ```
+//!
+//! Under it, [`device`] opens images in any container, [`ods2`] has the on-disk structures, and
+//! [`rms`] divides a file into records. No data on a disk can cause a panic, an endless loop or an
+//! unbounded allocation.
 
 mod analyze;
+pub mod catalog;
 mod commands;
 mod console;
 mod dcl;
@@ -47,4 +38,5 @@ mod session;
 mod text_lines;
 pub mod vms;
 
+pub use catalog::Catalog;
 pub use console::{Invocation, Status, run};

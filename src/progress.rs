@@ -34,3 +34,27 @@ impl Progress for Unwatched {
         Ok(())
     }
 }
+
+/// Carries a caller's own error through work that only knows how to be cancelled.
+pub(crate) struct Held<E>(Option<E>);
+
+impl<E> Default for Held<E> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<E> Held<E> {
+    /// Keeps the error in `result`, and gives the one that stops the work.
+    pub fn hold<T>(&mut self, result: Result<T, E>) -> Result<T, Cancelled> {
+        result.map_err(|error| {
+            self.0 = Some(error);
+            Cancelled
+        })
+    }
+
+    /// Why the work stopped: the error that was held, or else its own.
+    pub fn or(&mut self, error: impl Into<E>) -> E {
+        self.0.take().unwrap_or_else(|| error.into())
+    }
+}

@@ -3,13 +3,13 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::findings::{self, Finding};
 use super::usage::FileUsage;
 use super::{Analysis, headers};
 use crate::device::Lbn;
+use crate::ods2::FileSet;
 use crate::ods2::fields::fh2;
 use crate::ods2::{Characteristics, Directory, DirectoryEntry, Error, FileId, Level, Paths, Slot};
 use crate::progress::Position;
@@ -23,26 +23,6 @@ pub struct Rewrite {
     pub added: Vec<FileId>,
 }
 
-/// A set of files, at a bit each.
-#[derive(Default)]
-pub struct Files(Vec<FixedBitSet>);
-
-impl Files {
-    pub fn contains(&self, id: FileId) -> bool {
-        self.0.get(usize::from(id.rvn)).is_some_and(|numbers| numbers.contains(id.number as usize))
-    }
-
-    /// Returns whether it is new.
-    pub fn insert(&mut self, id: FileId) -> bool {
-        self.0.resize_with(self.0.len().max(usize::from(id.rvn) + 1), FixedBitSet::new);
-        let numbers = &mut self.0[usize::from(id.rvn)];
-        if numbers.len() <= id.number as usize {
-            numbers.grow(2 * id.number as usize + 1);
-        }
-        !numbers.put(id.number as usize)
-    }
-}
-
 /// Where a directory is, for messages and for the usage file.
 #[derive(Clone)]
 pub struct Location {
@@ -52,9 +32,9 @@ pub struct Location {
 
 #[derive(Default)]
 pub struct Walk {
-    pub found: Files,
+    pub found: FileSet,
     /// Files that the directory in their back link lists.
-    at_home: Files,
+    at_home: FileSet,
     /// The first entry of each file that was first met somewhere else.
     strays: Vec<(FileId, FileId, String)>,
     blocks_read: FxHashSet<(u8, Lbn)>,

@@ -13,8 +13,9 @@ use crate::dcl::{Command, Form, Kind, Parameter, Qualifier, Syntax};
 use crate::host;
 use crate::ods2::{HeaderState, Mapping};
 use crate::progress::Cancelled;
+use crate::progress::Held;
 use crate::rms::write_variable_record;
-use crate::session::HeldFailure;
+use crate::session::Failure;
 use crate::session::operands::{CONFIRM, JSON, OUTPUT};
 use crate::session::selection::{Indexing, Member, Selection};
 use crate::session::{Answer, Outcome, Output, Session, messages};
@@ -45,7 +46,7 @@ struct Listener<'a> {
     command: &'a Command,
     out: &'a Output<'a>,
     usage: Option<(BufWriter<std::fs::File>, PathBuf)>,
-    failure: HeldFailure,
+    failure: Held<Failure>,
 }
 
 impl Listener<'_> {
@@ -192,7 +193,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         overwrites_unreadable: selection.is_draft()
             || selection.members[0].disk.journal_path().is_none(),
     };
-    let mut listener = Listener { command, out, usage: None, failure: HeldFailure::default() };
+    let mut listener = Listener { command, out, usage: None, failure: Held::default() };
     if command.has("USAGE") {
         let (home, path) = (
             home.ok_or_else(messages::needs_home_block)?,

@@ -7,7 +7,7 @@ use crate::vms::text::counted;
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
-        qualifiers: &[&[Qualifier::flag("OVERRIDE").added()]],
+        qualifiers: &[&[Qualifier::flag("OVERRIDE").later()]],
         ..Syntax::added("COMMIT")
     },
     run,

@@ -1,7 +1,7 @@
 //! DUMP.
 
 use super::verb::Verb;
-use crate::dcl::{Command, Kind, Qualifier, Syntax};
+use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::device::{Block, Lbn};
 use crate::ods2::fields::Structure;
 use crate::ods2::{
@@ -9,7 +9,7 @@ use crate::ods2::{
 };
 use crate::session::display::data::{self, Radix};
 use crate::session::display::{formatted, header_lines, json};
-use crate::session::operands::{FID, SIZES, sized, target};
+use crate::session::operands::{FID, SIZES, sized, target_or_file};
 use crate::session::operands::{JSON, OUTPUT};
 use crate::session::selection::{Place, Scope, Selection};
 use crate::session::{Outcome, Output, Session, messages};
@@ -18,6 +18,7 @@ use crate::vms::text::printable;
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
+        parameters: &[Parameter::optional("File", Kind::File).unless(&["FID", "BLOCK"])],
         qualifiers: &[
             &[
                 Qualifier::flag("HEX").alias("HEXADECIMAL"),
@@ -149,8 +150,9 @@ impl Subject<'_> {
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selection.as_ref();
-    let named = if command.which(&["BLOCK", "FID"]).is_some() {
-        target(session.selected()?, command, command.value("BLOCK"))?
+    let operand = command.parameter(0).or(command.value("BLOCK"));
+    let named = if operand.is_some() || command.has("FID") {
+        target_or_file(session, command, operand, out)?
     } else {
         None
     };

@@ -1,13 +1,13 @@
 //! EDIT, the one verb that is handed a screen.
 
 use crate::editor::{Editor, Screen};
-use crate::session::operands::{FID, target};
+use crate::session::operands::{FID, target_or_file};
 
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::session::{Outcome, Output, Session, messages};
 
 pub static SYNTAX: Syntax = Syntax {
-    parameters: &[Parameter::optional("Block", Kind::Text).unless(&["FID"])],
+    parameters: &[Parameter::optional("Block", Kind::File).unless(&["FID"])],
     qualifiers: &[&[FID]],
     ..Syntax::added("EDIT")
 };
@@ -20,7 +20,7 @@ pub fn run(
 ) -> Outcome {
     let number = command.parameter(0);
     let named = if number.is_some() || command.has("FID") {
-        target(session.selected()?, command, number)?
+        target_or_file(session, command, number, out)?
     } else {
         None
     };

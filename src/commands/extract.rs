@@ -1,21 +1,30 @@
 use super::verb::Verb;
+use crate::catalog::States;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
-use crate::recover::States;
+use crate::ods2::Span;
 use crate::recover::extract::Fate;
+use crate::recover::extract::Report;
 use crate::recover::extract::{Conversion, Extraction, KeptExact, MANIFEST};
+use crate::session::operands::no_match;
 use crate::session::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
-use crate::session::{Failure, Outcome, Output, Session, messages};
+use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
+use std::path::Path;
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
         parameters: &[
-            Parameter::required("Files", Kind::Text),
+            Parameter::required("Files", Kind::File).list(),
             Parameter::required("Folder", Kind::Path),
         ],
         qualifiers: &[
             FILE_QUALIFIERS,
-            &[Qualifier::flag("BINARY"), Qualifier::flag("TEXT"), Qualifier::flag("RECORDS")],
+            &[
+                Qualifier::flag("BINARY"),
+                Qualifier::flag("TEXT"),
+                Qualifier::flag("RECORDS"),
+                Qualifier::flag("ALLOCATED").later(),
+            ],
         ],
         exclusive: &[FILE_CONFLICTS[0], FILE_CONFLICTS[1], &["BINARY", "TEXT", "RECORDS"]],
         ..Syntax::added("EXTRACT")
@@ -23,43 +32,104 @@ pub const VERBS: &[Verb] = &[Verb {
     run,
 }];
 
+/// Of notes that call for no action, only so many are shown. The manifest has them all.
+const MOST_NOTES: u64 = 5;
+
+#[derive(Default)]
+struct Tally {
+    whole: u64,
+    partial: u64,
+    failed: u64,
+    folders: u64,
+    renamed: u64,
+    unlinked: u64,
+    not_text: u64,
+    /// Files kept exact for any other reason.
+    not_converted: u64,
+    remarked: u64,
+}
+
+impl Tally {
+    fn tell(&mut self, report: &Report, out: &Output<'_>) -> Outcome {
+        let (path, damage) = (&report.vms_path, report.damage.iter().map(messages::damage));
+        match report.outcome {
+            Fate::Whole => self.whole += 1,
+            Fate::Folder => self.folders += 1,
+            Fate::Partial => {
+                self.partial += 1;
+                out.report_damage(messages::incomplete(path).because(damage))?;
+            }
+            Fate::Failed => {
+                self.failed += 1;
+                out.report_damage(messages::not_extracted(path).because(damage))?;
+            }
+        }
+        self.renamed += u64::from(report.is_renamed);
+        self.unlinked += report.unlinked;
+        if let Some(why) = &report.kept_exact {
+            let (count, level) = if *why == KeptExact::NotText {
+                (&mut self.not_text, 'I')
+            } else {
+                (&mut self.not_converted, 'W')
+            };
+            *count += 1;
+            if *count <= MOST_NOTES {
+                out.say(messages::kept_exact(path, why).at_level(level))?;
+            }
+        }
+        if let Some(remark) = report.remarks.first() {
+            self.remarked += 1;
+            if self.remarked <= MOST_NOTES {
+                out.say(messages::remark(path, remark))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sum_up(&self, folder: &Path, out: &Output<'_>) -> Outcome {
+        let unnamed = self.not_text.saturating_sub(MOST_NOTES)
+            + self.not_converted.saturating_sub(MOST_NOTES);
+        if unnamed > 0 {
+            out.say(messages::more_kept_exact(
+                &counted(self.not_text + self.not_converted, "file"),
+                unnamed,
+            ))?;
+        }
+        if self.remarked > MOST_NOTES {
+            out.say(messages::more_remarks(&counted(self.remarked, "file")))?;
+        }
+        if self.unlinked > 0 {
+            out.say(messages::names_unlinked(&counted(self.unlinked, "name")))?;
+        }
+        if self.renamed > 0 {
+            out.say(messages::name_taken(&counted(self.renamed, "file")))?;
+        }
+        out.say(messages::extracted(self.whole, self.partial, self.failed, folder))
+    }
+}
+
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    let (selection, spec) = (session.selected()?, command.required(0)?);
-    let selector = selector(selection, command, Some(spec), States::Existing, out)?;
-    let folder = session.host.path(command.required(1)?)?;
+    let selector = selector(session, command, command.parameters(0), States::Existing, out)?;
+    let (source, folder) =
+        (session.selected()?.catalog()?, session.host.path(command.required(1)?)?);
     session.check_unprotected(&folder.join(MANIFEST))?;
-    let wish = match command.which(&["BINARY", "TEXT", "RECORDS"]) {
+    let conversion = match command.which(&["BINARY", "TEXT", "RECORDS"]) {
         Some("BINARY") => Conversion::Binary,
         Some("TEXT") => Conversion::Text,
         Some(_) => Conversion::Records,
         None => Conversion::Automatic,
     };
-    let (mut whole, mut partial, mut failed, mut folders, mut renamed) = (0, 0, 0, 0, 0u64);
-    let unread = Extraction { set: selection.set()?, selector: &selector, folder: &folder, wish }
-        .run(out, |report| {
-        let (count, complaint) = match report.outcome {
-            Fate::Whole => (&mut whole, None),
-            Fate::Folder => (&mut folders, None),
-            Fate::Partial => (&mut partial, Some(messages::incomplete(&report.vms_path))),
-            Fate::Failed => (&mut failed, Some(messages::not_extracted(&report.vms_path))),
-        };
-        *count += 1;
-        renamed += u64::from(report.is_renamed);
-        complaint.map_or(Ok(()), |complaint| {
-            out.report_damage(complaint.because(report.damage.iter().map(messages::damage)))
-        })?;
-        let level = |why: &KeptExact| if *why == KeptExact::NotText { 'I' } else { 'W' };
-        report.kept_exact.iter().try_for_each(|why| {
-            out.say(messages::kept_exact(&report.vms_path, why).at_level(level(why)))
-        })?;
-        Ok::<(), Failure>(())
-    })?;
-    out.unread_headers(&unread)?;
-    if whole + partial + failed + folders == 0 {
-        return Err(messages::no_such_file(&spec.text).into());
+    let span = if command.has("ALLOCATED") { Span::Allocated } else { Span::Contents };
+    let mut tally = Tally::default();
+    let extraction = Extraction { source, selector: &selector, folder: &folder, conversion, span };
+    let coverage = extraction.run(out, |report| tally.tell(report, out))?;
+    out.unread_headers(&coverage.unread)?;
+    let is_empty = tally.whole + tally.partial + tally.failed + tally.folders == 0;
+    if !is_empty {
+        tally.sum_up(&folder, out)?;
     }
-    if renamed > 0 {
-        out.say(messages::name_taken(&counted(renamed, "file")))?;
+    match coverage.unmatched.first().or(selector.specs.first().filter(|_| is_empty)) {
+        Some(spec) => Err(no_match(source, &selector, spec, out)?.into()),
+        None => Ok(()),
     }
-    out.say(messages::extracted(whole, partial, failed, &folder))
 }

@@ -6,6 +6,7 @@ mod audit;
 mod checksum;
 mod commit;
 mod copy_file;
+mod default;
 mod define;
 mod deposit;
 mod directory;

@@ -1,13 +1,12 @@
 use super::verb::Verb;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
-use crate::ods2::Paths;
-use crate::session::display::listing_line;
-use crate::session::operands::{FID, target};
+use crate::session::display::ListingLine;
+use crate::session::operands::{FID, target_or_file};
 use crate::session::{Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
-        parameters: &[Parameter::required("Block", Kind::Text).unless(&["FID"])],
+        parameters: &[Parameter::required("Block", Kind::File).unless(&["FID"])],
         qualifiers: &[&[FID]],
         ..Syntax::classic("READ")
     },
@@ -15,10 +14,10 @@ pub const VERBS: &[Verb] = &[Verb {
 }];
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    let selection = session.selected_mut()?;
-    let Some((place, id)) = target(selection, command, command.parameter(0))? else {
+    let Some((place, id)) = target_or_file(session, command, command.parameter(0), out)? else {
         return Ok(());
     };
+    let selection = session.selected_mut()?;
     let block = selection.read(place)?;
     selection.last = Some(place);
     (session.buffer, session.is_modified) = (block, false);
@@ -28,8 +27,9 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let (set, slot) = (selection.set()?, selection.slot_of(Some(place), &block));
     out.explain_header(&slot, id, slot.lbn)?;
     if slot.state.is_header() {
-        let (directory, name) = Paths::new(set).locate(&slot);
-        out.line(listing_line(&slot, &directory, &name))?;
+        let volumes = selection.volumes();
+        let file = volumes.file_of(&slot, volumes.name_of(&slot, out)?);
+        out.line(ListingLine { file: &file, name: &file.name })?;
     }
     let others =
         set.members()[place.member].found().map_or(&[][..], |found| found.numbered(id.number));

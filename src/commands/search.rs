@@ -3,7 +3,8 @@ use serde_json::json;
 use super::verb::Verb;
 use crate::dcl::{Command, Kind, Qualifier, Syntax, SyntaxError, SyntaxFault, Value};
 use crate::device::Lbn;
-use crate::ods2::{Claims, Date, HeaderState, Paths, Slot};
+use crate::ods2::names::Namer;
+use crate::ods2::{Claims, Date, HeaderState, Slot};
 use crate::recover::owners_of;
 use crate::search::{Hit, find_bytes, find_headers};
 use crate::session::operands::{BLOCKS, block_range, sized};
@@ -66,8 +67,8 @@ fn wanted(command: &Command) -> Result<(Wanted, String), SyntaxError> {
     let target = command.which(TARGETS).ok_or_else(missing)?;
     let Some(value) = command.value(target).filter(|_| target != "HEADER") else {
         let spec = command.parsed::<FileSpec>("HEADER")?.unwrap_or_default();
-        if spec.has_directory() {
-            return Err(command.conflict("HEADER", "A header does not hold its directory's name; SELECT /SCAN and DIRECTORY can match one"));
+        if spec.has_directory() || spec.device().is_some() {
+            return Err(command.conflict("HEADER", "A header holds neither a device nor its directory's name; SELECT /SCAN and DIRECTORY can match one"));
         }
         let shown = format!("HEADER \"{spec}\"");
         return Ok((Wanted::Headers(spec), shown));
@@ -106,7 +107,7 @@ struct Owner {
 struct Owners<'a> {
     selection: &'a Selection,
     claims: Claims,
-    paths: Paths<'a>,
+    namer: Namer<'a>,
     /// Hits come in block order, often many to a block.
     last: Option<(Lbn, Option<Owner>)>,
 }
@@ -118,7 +119,7 @@ impl Owners<'_> {
                 owners_of(self.selection.set()?, self.selection.volume()?, &self.claims, lbn)
                     .next();
             let owner = found.map(|(file, vbn)| Owner {
-                path: self.paths.full_name(&file),
+                path: self.namer.name_of(&file).to_string(),
                 vbn: vbn.map(|vbn| vbn.0),
                 is_live: file.is_live(),
             });
@@ -234,7 +235,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         reporter.owners = Some(Owners {
             selection,
             claims: Claims::gather(volume, out, |_| true)?,
-            paths: Paths::new(selection.set()?),
+            namer: selection.volumes().namer(out)?,
             last: None,
         });
     }

@@ -3,14 +3,17 @@
 use std::path::PathBuf;
 
 use super::verb::Verb;
+use crate::catalog::Doubt;
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, Value};
 use crate::device::Lbn;
 use crate::device::disk::{DraftChoice, JournalChoice};
 use crate::device::image::{Format, OpenOptions};
+use crate::ods2::Span;
 use crate::ods2::{Damage, Mapping, Volume};
-use crate::recover::Doubts;
+use crate::vms::FileSpec;
+
 use crate::session::host_paths::suffixed;
-use crate::session::operands::named_files;
+use crate::session::operands::{is_selected_device, named_file};
 use crate::session::selection::{DiskChoice, Indexing, Scope, Selection};
 use crate::session::{Failure, Outcome, Output, Session, messages};
 
@@ -47,7 +50,7 @@ pub const VERBS: &[Verb] = &[
                 )
                 .added(),
                 Qualifier::required("OFFSET", Kind::Text).added(),
-                Qualifier::required("MEMBER", Kind::Path).added(),
+                Qualifier::required("MEMBER", Kind::Path).later(),
             ]],
             exclusive: &[
                 &["NOMAP", "HOMELBN", "INDEXLBN", "FILE", "SCAN"],
@@ -144,8 +147,20 @@ fn select(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome
         .selection
         .as_ref()
         .is_some_and(|selection| selection.underlying_set().root().is_mapped());
-    if command.has("FILE") && has_volume && !is_on_host() {
-        return select_file_on_volume(session.selected_mut()?, command, out);
+    if command.has("FILE") && !is_on_host() {
+        let spec = first.text.parse::<FileSpec>().ok();
+        let other_disk = spec
+            .as_ref()
+            .and_then(FileSpec::device)
+            .filter(|device| !has_volume || !is_selected_device(session, device));
+        if let Some(device) = other_disk
+            && session.host.translate(device).is_some_and(|path| !path.is_dir())
+        {
+            return select_disk_and_file(session, command, device, out);
+        }
+        if has_volume {
+            return select_file_on_volume(session, command, out);
+        }
     }
     // Whatever goes wrong from here on, later commands must not reach the old disk.
     if !session.deselect(out)? {
@@ -159,11 +174,26 @@ fn select(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome
     Ok(())
 }
 
-fn select_file_on_volume(
-    selection: &mut Selection,
+/// SELECT /FILE of a file on another disk than the selected one.
+fn select_disk_and_file(
+    session: &mut Session,
     command: &Command,
+    device: &str,
     out: &Output<'_>,
 ) -> Outcome {
+    if !session.deselect(out)? {
+        return out.say(messages::not_done());
+    }
+    let disk = Value { text: format!("{device}:"), ..command.required(0)?.clone() };
+    session.selection = Some(Selection::open(
+        vec![DiskChoice::read_only(&disk.text, session.host.disk_path(&disk)?)],
+        false,
+        out,
+    )?);
+    select_file_on_volume(session, command, out).inspect_err(|_| session.selection = None)
+}
+
+fn select_file_on_volume(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     if let Some(given) =
         command.qualifiers.iter().find(|given| !["FILE", "WRITE"].contains(&given.name))
     {
@@ -174,19 +204,17 @@ fn select_file_on_volume(
             )
             .into());
     }
-    let spec = command.required(0)?;
-    let mut files = named_files(selection, spec.parse()?, out)?;
-    if let [(_, first), (_, second), ..] = &files[..] {
-        return Err(messages::several_files(&spec.text, first, second).into());
-    }
-    let (set, (slot, name)) = (selection.underlying_set(), files.swap_remove(0));
-    let chain = set.chain(&slot);
-    let links = chain.faults.iter().cloned().map(Damage::Link);
-    out.damage(
-        &name,
-        &Doubts::new(set).about(&slot, out)?.into_iter().chain(links).collect::<Vec<_>>(),
-    )?;
-    let blocks = set.blocks_of(&chain);
+    let file = named_file(session, command.required(0)?, out)?;
+    let (selection, name) = (session.selected_mut()?, file.name.to_string());
+    let slot = file.header.clone().ok_or_else(messages::not_a_volume)?;
+    // Every block can be addressed, and each is judged when it is read.
+    let mut doubts = selection.underlying_catalog().open(&file, Span::Allocated, out)?.doubts();
+    doubts.retain(|doubt| {
+        !matches!(doubt, Doubt::NeverWritten(_) | Doubt::Damage(Damage::Missing(_)))
+    });
+    out.damage(&name, &doubts)?;
+    let set = selection.underlying_set();
+    let blocks = set.blocks_of(&set.chain(&slot));
     selection.set_writable(
         command.has("WRITE")
             || selection.is_draft() && selection.is_writable() && !command.negates("WRITE"),

@@ -1,9 +1,9 @@
 use super::verb::Verb;
-use crate::dcl::{Command, Form, Kind, Parameter, Qualifier, Syntax};
+use crate::dcl::{Command, Era, Form, Kind, Parameter, Qualifier, Syntax};
 use crate::session::{Outcome, Output, Session, Setting, messages};
 
-const fn set(keyword: &'static str, is_added: bool) -> Syntax {
-    Syntax { form: Form::Keyword(keyword, is_added), ..Syntax::classic("SET") }
+const fn set(keyword: &'static str, era: Era) -> Syntax {
+    Syntax { form: Form::Keyword(keyword, era), ..Syntax::classic("SET") }
 }
 
 fn apply(out: &Output<'_>, setting: Setting) -> Outcome {
@@ -13,33 +13,42 @@ fn apply(out: &Output<'_>, setting: Setting) -> Outcome {
 
 pub const VERBS: &[Verb] = &[
     Verb {
-        syntax: Syntax { qualifiers: &[&[Qualifier::flag("OVERRIDE")]], ..set("WRITE", false) },
+        syntax: Syntax {
+            qualifiers: &[&[Qualifier::flag("OVERRIDE")]],
+            ..set("WRITE", Era::Classic)
+        },
         run: |session, command, _| {
             session.selected_mut()?.set_writable(true, command.has("OVERRIDE"))
         },
     },
     Verb {
-        syntax: set("NOWRITE", false),
+        syntax: set("NOWRITE", Era::Classic),
         run: |session, _, _| session.selected_mut()?.set_writable(false, false),
     },
     Verb {
         syntax: Syntax {
             parameters: &[Parameter::optional("File", Kind::Path).unless(&["CLOSE"])],
             qualifiers: &[&[Qualifier::flag("CLOSE")]],
-            ..set("LOG", false)
+            ..set("LOG", Era::Classic)
         },
         run: log,
     },
-    Verb { syntax: set("PAGE", false), run: |_, _, out| apply(out, Setting::Page(true)) },
-    Verb { syntax: set("NOPAGE", false), run: |_, _, out| apply(out, Setting::Page(false)) },
-    Verb { syntax: set("ON", true), run: |_, _, out| apply(out, Setting::StopOnError(true)) },
-    Verb { syntax: set("NOON", true), run: |_, _, out| apply(out, Setting::StopOnError(false)) },
-    Verb { syntax: set("VERIFY", true), run: |_, _, out| apply(out, Setting::Verify(true)) },
-    Verb { syntax: set("NOVERIFY", true), run: |_, _, out| apply(out, Setting::Verify(false)) },
+    Verb { syntax: set("PAGE", Era::Classic), run: |_, _, out| apply(out, Setting::Page(true)) },
+    Verb { syntax: set("NOPAGE", Era::Classic), run: |_, _, out| apply(out, Setting::Page(false)) },
+    Verb { syntax: set("ON", Era::Added), run: |_, _, out| apply(out, Setting::StopOnError(true)) },
+    Verb {
+        syntax: set("NOON", Era::Added),
+        run: |_, _, out| apply(out, Setting::StopOnError(false)),
+    },
+    Verb { syntax: set("VERIFY", Era::Added), run: |_, _, out| apply(out, Setting::Verify(true)) },
+    Verb {
+        syntax: set("NOVERIFY", Era::Added),
+        run: |_, _, out| apply(out, Setting::Verify(false)),
+    },
     Verb {
         syntax: Syntax {
             parameters: &[Parameter::required("RVN", Kind::Text)],
-            ..set("MEMBER", true)
+            ..set("MEMBER", Era::Added)
         },
         run: member,
     },

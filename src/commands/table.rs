@@ -2,9 +2,9 @@
 
 use super::verb::Verb;
 use super::{
-    accounting, analyze, audit, checksum, commit, copy_file, define, deposit, directory, dump,
-    edit, examine, exit, extract, fill, help, monitor, read, restore, save, search, select, set,
-    show, spawn, type_file, undelete, undo, write,
+    accounting, analyze, audit, checksum, commit, copy_file, default, define, deposit, directory,
+    dump, edit, examine, exit, extract, fill, help, monitor, read, restore, save, search, select,
+    set, show, spawn, type_file, undelete, undo, write,
 };
 use crate::dcl::{self, Command, Syntax};
 use crate::editor::Screen;
@@ -18,6 +18,7 @@ static VERBS: &[&[Verb]] = &[
     checksum::VERBS,
     commit::VERBS,
     copy_file::VERBS,
+    default::VERBS,
     define::VERBS,
     deposit::VERBS,
     directory::VERBS,

@@ -1,14 +1,15 @@
 use super::verb::Verb;
+use crate::catalog::{Description, States, describe};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, SyntaxFault};
-use crate::recover::undelete::{Prospect, Undeletion, Verdict};
-use crate::recover::{Description, States, describe};
+use crate::recover::undelete::{Outlook, Prospect, Undeletion};
+use crate::session::operands::no_match;
 use crate::session::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
 use crate::session::operands::{JSON, OUTPUT};
 use crate::session::{Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
-        parameters: &[Parameter::optional("File", Kind::Text)],
+        parameters: &[Parameter::optional("File", Kind::File).list()],
         qualifiers: &[FILE_QUALIFIERS, &[Qualifier::flag("LIST"), OUTPUT, JSON]],
         exclusive: &FILE_CONFLICTS,
         ..Syntax::added("UNDELETE")
@@ -26,21 +27,21 @@ struct Row {
 }
 
 fn list(prospect: &Prospect, out: &Output<'_>) -> Outcome {
-    let Prospect { slot, path, verdict, damage, can_return } = prospect;
+    let Prospect { slot, file, outlook, damage, can_return } = prospect;
     if out.is_json() {
         let damage = damage.iter().map(ToString::to_string).collect();
         return out.json(&Row {
-            file: describe(slot, path.clone()),
-            prospect: verdict.name(),
+            file: describe(file, &file.name),
+            prospect: outlook.name(),
             can_undelete: *can_return,
             damage,
         });
     }
     let id = if slot.id.rvn == 0 { slot.id.number.to_string() } else { slot.id.to_string() };
-    out.line(format_args!("FID: {id:<9} {:<14} {path}", verdict.name()))?;
+    out.line(format_args!("FID: {id:<9} {:<14} {}", outlook.name(), file.name))?;
     damage
         .iter()
-        .filter(|_| *verdict != Verdict::Erased)
+        .filter(|_| *outlook != Outlook::Erased)
         .try_for_each(|damage| out.line(format_args!("    {damage}")))
 }
 
@@ -49,8 +50,9 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     if command.has("VALID") {
         return Err(command.conflict("VALID", "A file with a valid header is not deleted").into());
     }
-    let narrows =
-        |qualifier: &Qualifier| command.has(qualifier.name) && qualifier.name != "DELETED";
+    let narrows = |qualifier: &Qualifier| {
+        command.has(qualifier.name) && !["DELETED", "EXCLUDE"].contains(&qualifier.name)
+    };
     if command.parameter(0).is_none()
         && !command.has("LIST")
         && !FILE_QUALIFIERS.iter().any(narrows)
@@ -61,20 +63,21 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         );
     }
     let selection = session.selected()?;
-    let (set, selector) = (
-        selection.set()?.clone(),
-        selector(selection, command, command.parameter(0), States::Deleted, out)?,
-    );
+    let selector = selector(session, command, command.parameters(0), States::Deleted, out)?;
+    selection.set()?;
     if !command.has("LIST") {
         selection.check_writable()?;
     }
-    let undeletion = Undeletion::assess(&set, &selector, out)?;
+    let undeletion = Undeletion::assess(selection.volumes(), &selector, out)?;
     let prospects = &undeletion.prospects;
-    out.unread_headers(&undeletion.unread)?;
+    out.unread_headers(&undeletion.coverage.unread)?;
     if command.has("LIST") {
         session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
         prospects.iter().try_for_each(|prospect| list(prospect, out))?;
         return if prospects.is_empty() { out.say(messages::no_files()) } else { Ok(()) };
+    }
+    if let Some(spec) = undeletion.coverage.unmatched.first() {
+        return Err(no_match(selection.catalog()?, &selector, spec, out)?.into());
     }
     if prospects.is_empty() {
         return Err(messages::nothing_deleted().into());
@@ -91,12 +94,15 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     };
     for doubtful in prospects
         .iter()
-        .filter(|prospect| prospect.can_return && prospect.verdict != Verdict::Whole)
+        .filter(|prospect| prospect.can_return && prospect.outlook != Outlook::Whole)
     {
-        out.report_damage(explained(messages::undeleted_in_doubt(&doubtful.path), doubtful))?;
+        out.report_damage(explained(
+            messages::undeleted_in_doubt(&doubtful.file.name.to_string()),
+            doubtful,
+        ))?;
     }
     let refusal = |file: &Prospect| {
-        explained(messages::not_undeleted(&file.path, file.verdict.name()), file)
+        explained(messages::not_undeleted(&file.file.name.to_string(), file.outlook.name()), file)
             .because([messages::how_to_salvage(file.slot.id)])
     };
     let mut refusals: Vec<_> =

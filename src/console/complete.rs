@@ -211,7 +211,7 @@ mod tests {
     fn each_kind_of_word_is_completed() {
         assert_eq!(offered("dir"), ["DIRECTORY"]);
         assert_eq!(offered("dump/ho"), ["HOME"]);
-        assert_eq!(offered("select x: /nom"), ["NOMAP"]);
+        assert_eq!(offered("select x: /noma"), ["NOMAP"]);
         assert_eq!(offered("anal/disk/rep"), ["REPAIR"]);
         assert_eq!(offered("anal/di"), ["DISK_STRUCTURE"]);
         assert_eq!(offered("show h"), ["HISTORY"]);

@@ -10,6 +10,7 @@ use super::{Invocation, Status};
 use crate::commands;
 use crate::dcl;
 use crate::host::process::Signals;
+use crate::session::host_paths::with_default_type;
 use crate::session::{Failure, Frontend, Message, Outcome, Session, Stream, messages};
 use crate::text_lines::LONGEST_LINE;
 use crate::vms::text::printable;
@@ -195,12 +196,7 @@ impl Runner {
             return commands::execute(&mut self.session, command, &self.terminal);
         };
         let path = dcl::unquoted(name).map_or_else(|| self.session.host.expand(name), Into::into);
-        // As on VMS, the type may be left out.
-        let typed = ["COM", "com"]
-            .into_iter()
-            .map(|extension| path.with_extension(extension))
-            .find(|typed| !path.is_file() && path.extension().is_none() && typed.is_file());
-        let path = typed.unwrap_or(path);
+        let path = with_default_type(path, "COM");
         let name = path.display().to_string();
         let mut scripts = self.terminal.scripts.borrow_mut();
         if scripts.len() - usize::from(!self.has_prompt) >= DEEPEST_NESTING {

@@ -61,13 +61,27 @@ fn enclosed<'a>(
     recognize((char(open), take_till(move |character| character == close), char(close)))
 }
 
+/// A directory in angle brackets, which may hold a comma.
+fn angled(input: &str) -> IResult<&str, &str> {
+    let inside =
+        take_till(|character: char| character.is_whitespace() || "\">/()".contains(character));
+    recognize((char('<'), inside, char('>'))).parse(input)
+}
+
 /// Text up to a delimiter or one of `stops`. What is not in quotes is upper-cased.
 fn atom<'a>(stops: &'static str) -> impl Parser<&'a str, Output = String, Error = Error<&'a str>> {
     let plain = take_till1(move |character: char| {
-        character.is_whitespace() || "\"/,()[^".contains(character) || stops.contains(character)
+        character.is_whitespace() || "\"/,()[<^".contains(character) || stops.contains(character)
     });
-    let unquoted =
-        alt((enclosed('[', ']'), recognize((char('^'), anychar)), plain, tag("["), tag("^")));
+    let unquoted = alt((
+        enclosed('[', ']'),
+        angled,
+        recognize((char('^'), anychar)),
+        plain,
+        tag("["),
+        tag("<"),
+        tag("^"),
+    ));
     fold_many1(
         alt((quoted, unquoted.map(|text: &str| text.to_ascii_uppercase()))),
         String::new,
@@ -128,7 +142,7 @@ impl Values {
             Kind::List => self.list(input, 1, false),
             Kind::Keywords(_) => self.list(input, 1, true),
             Kind::Rest => Ok(("", vec![self.value(input, input.to_owned())])),
-            Kind::Text | Kind::Address | Kind::Path | Kind::Paths => {
+            Kind::Text | Kind::File | Kind::Address | Kind::Path | Kind::Paths => {
                 self.text(input).map(|(rest, value)| (rest, vec![value]))
             }
         }

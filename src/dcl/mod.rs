@@ -19,4 +19,4 @@ pub use grammar::unquoted;
 pub use line::read_line;
 pub use parse::{find_syntax, parse};
 pub use syntax::{Form, Kind, Parameter, Qualifier, Syntax, Takes};
-pub use words::{Word, abbreviates, choose, closest};
+pub use words::{Era, Word, abbreviates, choose, closest};

@@ -43,7 +43,7 @@ pub fn find_syntax<'a>(
     })?;
     let mut forms = syntaxes.filter(|syntax| syntax.verb == verb);
     let keywords = forms.clone().filter_map(|meaning| match meaning.form {
-        Form::Keyword(name, is_added) => Some(Word { name, is_added, meaning }),
+        Form::Keyword(name, era) => Some(Word { name, era, meaning }),
         _ => None,
     });
     if let Some((keyword, from)) = form_keyword(rest).filter(|_| keywords.clone().next().is_some())

@@ -1,6 +1,6 @@
 //! How a verb declares what it takes. Parsing, conflict checks, completion and the help test all read this.
 
-use super::Word;
+use super::{Era, Word};
 
 /// The shape of a value, which decides the characters that end it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -11,6 +11,8 @@ pub enum Kind {
     List,
     /// Keywords from this list, each of which may have a value: `(START=1,END=2)`.
     Keywords(&'static [&'static str]),
+    /// Like `Text`, for a file of the selected volume.
+    File,
     /// A host path, or a file specification; it keeps its case.
     Path,
     /// One path, or several in parentheses.
@@ -33,13 +35,12 @@ pub struct Qualifier {
     pub name: &'static str,
     pub alias: Option<&'static str>,
     pub takes: Takes,
-    /// Whether V5.4 lacks it, so that it yields any abbreviation that V5.4 gave to another.
-    pub is_added: bool,
+    pub era: Era,
 }
 
 impl Qualifier {
     const fn new(name: &'static str, takes: Takes) -> Self {
-        Self { name, alias: None, takes, is_added: false }
+        Self { name, alias: None, takes, era: Era::Classic }
     }
 
     pub const fn flag(name: &'static str) -> Self {
@@ -59,7 +60,11 @@ impl Qualifier {
     }
 
     pub const fn added(self) -> Self {
-        Self { is_added: true, ..self }
+        Self { era: Era::Added, ..self }
+    }
+
+    pub const fn later(self) -> Self {
+        Self { era: Era::Later, ..self }
     }
 }
 
@@ -104,8 +109,8 @@ impl Parameter {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     Plain,
-    /// The word after the verb: SHOW HISTORY. The flag is that of [`Qualifier::is_added`].
-    Keyword(&'static str, bool),
+    /// The word after the verb: SHOW HISTORY.
+    Keyword(&'static str, Era),
     /// One of its qualifiers: ANALYZE /AUDIT.
     Qualifier(&'static str),
 }
@@ -115,7 +120,7 @@ pub struct Syntax {
     pub verb: &'static str,
     pub alias: Option<&'static str>,
     pub form: Form,
-    pub is_added: bool,
+    pub era: Era,
     pub parameters: &'static [Parameter],
     /// In groups, so that verbs can share some.
     pub qualifiers: &'static [&'static [Qualifier]],
@@ -130,7 +135,7 @@ impl Syntax {
             verb,
             alias: None,
             form: Form::Plain,
-            is_added: false,
+            era: Era::Classic,
             parameters: &[],
             qualifiers: &[],
             exclusive: &[],
@@ -139,7 +144,7 @@ impl Syntax {
 
     /// A verb of our own.
     pub const fn added(verb: &'static str) -> Self {
-        Self { is_added: true, ..Self::classic(verb) }
+        Self { era: Era::Added, ..Self::classic(verb) }
     }
 
     pub fn all_qualifiers(&self) -> impl Iterator<Item = &'static Qualifier> + Clone {
@@ -149,7 +154,7 @@ impl Syntax {
     pub fn verb_words(&self) -> impl Iterator<Item = Word<&'static str>> + Clone {
         [Some(self.verb), self.alias].into_iter().flatten().map(|name| Word {
             name,
-            is_added: self.is_added,
+            era: self.era,
             meaning: self.verb,
         })
     }
@@ -158,7 +163,7 @@ impl Syntax {
         self.all_qualifiers().flat_map(|meaning| {
             [Some(meaning.name), meaning.alias].into_iter().flatten().map(move |name| Word {
                 name,
-                is_added: meaning.is_added,
+                era: meaning.era,
                 meaning,
             })
         })

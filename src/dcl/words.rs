@@ -1,17 +1,27 @@
 //! Abbreviations.
 
+/// When a word came to be. It yields its abbreviations to those of earlier eras, so that old scripts keep their meaning.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Era {
+    /// DISKBLOCK V5.4.
+    Classic,
+    /// Version 1.0 of this program.
+    Added,
+    /// Since then.
+    Later,
+}
+
 /// A word that can be typed, and what it stands for.
 #[derive(Debug, Clone, Copy)]
 pub struct Word<T> {
     pub name: &'static str,
-    /// Whether it yields its abbreviations to the words of V5.4.
-    pub is_added: bool,
+    pub era: Era,
     pub meaning: T,
 }
 
 impl Word<&'static str> {
     pub fn plain(name: &'static str) -> Self {
-        Self { name, is_added: false, meaning: name }
+        Self { name, era: Era::Classic, meaning: name }
     }
 }
 
@@ -29,9 +39,8 @@ pub fn choose<T: PartialEq + Copy>(
     if let Some(exact) = fitting.iter().find(|word| word.name.len() == typed.len()) {
         return Ok(exact.meaning);
     }
-    if fitting.iter().any(|word| !word.is_added) {
-        fitting.retain(|word| !word.is_added);
-    }
+    let earliest = fitting.iter().map(|word| word.era).min();
+    fitting.retain(|word| Some(word.era) == earliest);
     match fitting.split_first() {
         Some((first, rest)) if rest.iter().all(|word| word.meaning == first.meaning) => {
             Ok(first.meaning)

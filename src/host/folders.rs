@@ -58,3 +58,8 @@ pub fn is_stream(path: &Path) -> bool {
         kind.is_fifo() || kind.is_char_device() || is_descriptor && kind.is_file()
     })
 }
+
+/// Makes a symbolic link at `link`, which must not exist.
+pub fn make_link(link: &Path, target: &Path) -> std::io::Result<()> {
+    std::os::unix::fs::symlink(target, link)
+}

@@ -8,7 +8,7 @@ pub mod storage;
 pub mod terminal;
 
 pub use folders::{
-    flush_folder_of, folder_of, is_stream, is_writable_folder, prepare_state_folder_for,
+    flush_folder_of, folder_of, is_stream, is_writable_folder, make_link, prepare_state_folder_for,
     state_folder,
 };
 pub use storage::{free_bytes, is_same_file, shares_storage};

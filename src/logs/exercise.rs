@@ -139,27 +139,15 @@ pub fn exercise(bytes: &[u8]) {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Read;
-    use std::sync::Arc;
-
-    use crate::device::image::{Image, OpenOptions};
+    use crate::Catalog;
     use crate::logs::exercise;
-    use crate::ods2::{Mapping, Span, Volume, VolumeSet};
-    use crate::progress::Unwatched;
-    use crate::recover::Selector;
 
     fn samples() -> Vec<Vec<u8>> {
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/images/demo.dsk");
-        let image = Image::open(path.as_ref(), &OpenOptions::default(), &Unwatched).unwrap();
-        let set = VolumeSet::from(Volume::mount(Arc::new(image), Mapping::Automatic).unwrap().0);
-        let (files, _) =
-            Selector::existing("[SYSMGR]*.*".parse().unwrap()).collect(&set, &Unwatched).unwrap();
-        let contents = |(slot, _): &(_, _)| {
-            let mut bytes = Vec::new();
-            set.open(slot, Span::Contents).take(3000).read_to_end(&mut bytes).unwrap();
-            bytes
+        let disk = Catalog::open(concat!(env!("CARGO_MANIFEST_DIR"), "/images/demo.dsk")).unwrap();
+        let start = |file: &crate::catalog::File| {
+            disk.read(&file.name.to_string()).unwrap().into_iter().take(3000).collect()
         };
-        files.iter().map(contents).collect()
+        disk.find("[SYSMGR]*.*").unwrap().iter().map(start).collect()
     }
 
     #[test]

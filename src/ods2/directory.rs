@@ -1,11 +1,12 @@
 //! Directory files: reading their records, and laying them out again.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::fields::dir;
 use super::ident::{LONGEST_NAME, NameType};
 use super::{Error, FileBlocks, FileId, Level, Slot, Vbn, VolumeSet};
-use crate::device::{BLOCK_SIZE, Block, BlockDevice, Lbn, read_tolerantly};
+use crate::device::{BLOCK_SIZE, Block, Lbn, read_tolerantly};
 use crate::vms::bytes::word;
 use crate::vms::{FileName, fold};
 
@@ -14,6 +15,9 @@ const RECORD_HEAD: usize = dir::NAME.offset;
 const VERSION_SIZE: usize = dir::FID.span().end;
 const RECORD_SPACE: usize = BLOCK_SIZE - 2;
 const BLOCKS_PER_READ: u64 = 256;
+
+/// Directory blocks that have been read, by RVN and LBN.
+pub(crate) type BlocksSeen = rustc_hash::FxHashSet<(u8, Lbn)>;
 
 /// One version of one name in a directory.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -74,30 +78,71 @@ pub struct Directory {
     pub unreadable: bool,
 }
 
-/// Appends the entries of one block. An error gives the offset of the first malformed record.
-pub(crate) fn parse_block(block: &Block, entries: &mut Vec<DirectoryEntry>) -> Result<(), usize> {
-    let mut at = 0;
-    while word(block, at) != END_OF_RECORDS {
+/// The versions of one name that lie together, as they are stored.
+pub(super) struct Record<'a> {
+    name_type: u8,
+    name: &'a [u8],
+    version_limit: u16,
+    versions: &'a [[u8; VERSION_SIZE]],
+}
+
+impl<'a> Record<'a> {
+    /// The record at byte `at`, with the place of the next; None if it is malformed.
+    fn at(block: &'a Block, at: usize) -> Option<(Self, usize)> {
         let end = at + 2 + usize::from(word(block, at));
-        let Some(record @ &[_, _, _, _, flags, length, ..]) = block[..RECORD_SPACE].get(at..end)
-        else {
-            return Err(at);
+        let record @ &[_, _, _, _, flags, length, ..] = block[..RECORD_SPACE].get(at..end)? else {
+            return None;
         };
         let name_end = RECORD_HEAD + usize::from(length);
-        let (versions, left_over) =
-            record.get(name_end.next_multiple_of(2)..).ok_or(at)?.as_chunks::<VERSION_SIZE>();
+        let (versions, left_over) = record.get(name_end.next_multiple_of(2)..)?.as_chunks();
         if flags & 7 != 0 || length == 0 || versions.is_empty() || !left_over.is_empty() {
-            return Err(at);
+            return None;
         }
-        let base = NameType::decode(flags >> 3, &record[RECORD_HEAD..name_end]);
-        entries.extend(versions.iter().map(|version| DirectoryEntry {
-            name: FileName::with_version(&base, dir::VERSION.get(version) as u16),
-            id: dir::FID.fid(version),
-            version_limit: dir::VERLIMIT.get(record) as u16,
-        }));
-        at = end;
+        let (name, version_limit) =
+            (&record[RECORD_HEAD..name_end], dir::VERLIMIT.get(record) as u16);
+        Some((Self { name_type: flags >> 3, name, version_limit, versions }, end))
+    }
+
+    /// `NAME.TYPE`.
+    pub fn base(&self) -> Cow<'a, str> {
+        match std::str::from_utf8(self.name) {
+            Ok(plain) if self.name_type == 0 && plain.is_ascii() => plain.into(),
+            _ => NameType::decode(self.name_type, self.name).into(),
+        }
+    }
+
+    /// Each version, with its FID as stored.
+    pub fn versions(&self) -> impl Iterator<Item = (u16, FileId)> {
+        self.versions.iter().map(|stored| (dir::VERSION.get(stored) as u16, dir::FID.fid(stored)))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = DirectoryEntry> {
+        let (base, version_limit) = (self.base(), self.version_limit);
+        self.versions().map(move |(version, id)| DirectoryEntry {
+            name: FileName::with_version(&base, version),
+            id,
+            version_limit,
+        })
+    }
+}
+
+/// Visits the records of one block. An error gives the offset of the first malformed one.
+pub(super) fn for_each_record<'a>(
+    block: &'a Block,
+    mut visit: impl FnMut(Record<'a>),
+) -> Result<(), usize> {
+    let mut at = 0;
+    while word(block, at) != END_OF_RECORDS {
+        let (record, next) = Record::at(block, at).ok_or(at)?;
+        visit(record);
+        at = next;
     }
     Ok(())
+}
+
+/// Appends the entries of one block. An error gives the offset of the first malformed record.
+pub(crate) fn parse_block(block: &Block, entries: &mut Vec<DirectoryEntry>) -> Result<(), usize> {
+    for_each_record(block, |record| entries.extend(record.entries()))
 }
 
 /// Lays out sorted entries as directory blocks; at least one.
@@ -134,15 +179,19 @@ pub(super) fn pack(entries: &[DirectoryEntry], level: Level) -> Result<Vec<u8>, 
 }
 
 impl Directory {
-    /// Reads the first `used` blocks of `file`. A block for which `is_new` is false counts as
-    /// malformed; that lets a caller read each block of a disk once, whatever the maps claim.
-    pub(crate) fn read(
+    /// Shows `visit` each record in the first `used` blocks of `file`, with the RVN and LBN of its
+    /// block. Returns what is wrong with the directory, without its entries.
+    ///
+    /// A block in `seen` counts as malformed, and the others are added to it. That lets a caller
+    /// read each block of a disk once, whatever the maps claim.
+    pub(super) fn survey(
         file: &FileBlocks,
         used: u64,
-        mut is_new: impl FnMut(u8, Lbn) -> bool,
+        seen: &mut BlocksSeen,
+        mut visit: impl FnMut((u8, Lbn), Record<'_>),
     ) -> Self {
         let blocks = used.min(file.plausible_blocks());
-        let mut directory = Self { malformed: blocks < used || used == 0, ..Self::default() };
+        let mut directory = Self { malformed: blocks < used || blocks == 0, ..Self::default() };
         let mut buffer = Vec::new();
         for first in (0..blocks).step_by(BLOCKS_PER_READ as usize) {
             buffer.resize(BLOCKS_PER_READ.min(blocks - first) as usize * BLOCK_SIZE, 0);
@@ -152,14 +201,15 @@ impl Directory {
                 if unreadable.contains(&Lbn(index)) {
                     continue;
                 }
-                if !file.locate(Vbn(index + 1)).is_some_and(|(rvn, lbn)| is_new(rvn, lbn)) {
-                    directory.malformed = true;
-                    return directory;
+                match file.locate(Vbn(index + 1)) {
+                    Some(place) if seen.insert(place) => {
+                        directory.malformed |=
+                            for_each_record(block, |record| visit(place, record)).is_err();
+                    }
+                    _ => return Self { malformed: true, ..directory },
                 }
-                directory.malformed |= parse_block(block, &mut directory.entries).is_err();
             }
         }
-        directory.malformed |= file.blocks() == 0;
         directory
     }
 
@@ -172,19 +222,17 @@ impl Directory {
 impl VolumeSet {
     /// Reads the file of `slot` as a directory, keeping whatever survives of a damaged one.
     pub fn directory(&self, slot: &Slot) -> Directory {
-        self.directory_once(slot, &mut rustc_hash::FxHashSet::default())
+        self.directory_once(slot, &mut BlocksSeen::default())
     }
 
     /// The same, but it reads no block in `seen`, and adds those that it reads.
-    pub(crate) fn directory_once(
-        &self,
-        slot: &Slot,
-        seen: &mut rustc_hash::FxHashSet<(u8, Lbn)>,
-    ) -> Directory {
-        let file = self.blocks_of(&self.chain(slot));
-        Directory::read(&file, slot.header.attributes().used_blocks(), |rvn, lbn| {
-            seen.insert((rvn, lbn))
-        })
+    pub(crate) fn directory_once(&self, slot: &Slot, seen: &mut BlocksSeen) -> Directory {
+        let (file, used) =
+            (self.blocks_of(&self.chain(slot)), slot.header.attributes().used_blocks());
+        let mut entries = Vec::new();
+        let condition =
+            Directory::survey(&file, used, seen, |_, record| entries.extend(record.entries()));
+        Directory { entries, ..condition }
     }
 }
 

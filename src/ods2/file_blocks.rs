@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rangemap::RangeSet;
 
 use super::Extent;
-use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, View};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
 
 /// Blocks that a file may have beyond the size of its disks before its map counts as absurd.
 /// An image that was cut short has such files.
@@ -211,6 +211,26 @@ impl BlockDevice for FileBlocks {
             let bad = listed.or((present < last).then_some(present..last))?;
             Some(start + (bad.start.0 - first.0)..start + (bad.end.0 - first.0))
         })
+    }
+
+    fn suspect_blocks(&self) -> Vec<Suspect> {
+        let mut suspects = Vec::new();
+        for holder in &self.holders {
+            for Suspect { blocks, reason } in holder
+                .device
+                .suspect_blocks()
+                .into_iter()
+                .filter(|suspect| !suspect.blocks.is_empty())
+            {
+                let blocks = RangeSet::from([blocks]);
+                let parts = self.parts_in(holder.rvn, &blocks);
+                suspects.extend(parts.map(|(vbns, _)| Suspect {
+                    blocks: Lbn(vbns.start().0 - 1)..Lbn(vbns.end().0),
+                    reason: reason.clone(),
+                }));
+            }
+        }
+        suspects
     }
 
     fn is_physical(&self) -> bool {

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use rangemap::RangeSet;
 
-use super::{FileBlocks, FileId, LinkFault, Slot, Vbn, VolumeSet};
+use super::{Chain, FileBlocks, FileId, LinkFault, Slot, Vbn, VolumeSet};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
 use crate::rms::Organization;
 
@@ -88,9 +88,12 @@ pub struct FileReader {
 impl VolumeSet {
     /// Opens the file whose primary header is in `slot`, live or deleted.
     pub fn open(&self, slot: &Slot, span: Span) -> FileReader {
-        let chain = self.chain(slot);
-        let file = self.blocks_of(&chain);
-        let attributes = slot.header.attributes();
+        self.open_chain(&self.chain(slot), span)
+    }
+
+    pub(crate) fn open_chain(&self, chain: &Chain, span: Span) -> FileReader {
+        let file = self.blocks_of(chain);
+        let attributes = chain.headers[0].header.attributes();
         let wanted = match (span, attributes.organization()) {
             (Span::Allocated, _)
             | (Span::Contents, Organization::Relative | Organization::Indexed) => {
@@ -99,7 +102,7 @@ impl VolumeSet {
             _ => attributes.byte_length(),
         };
         let length = wanted.min(file.plausible_blocks() * BLOCK);
-        let mut known_damage: Vec<_> = chain.faults.into_iter().map(Damage::Link).collect();
+        let mut known_damage: Vec<_> = chain.faults.iter().cloned().map(Damage::Link).collect();
         if length < wanted {
             known_damage
                 .push(Damage::Missing(Vbn(length / BLOCK + 1)..=Vbn(wanted.div_ceil(BLOCK))));
@@ -149,6 +152,17 @@ impl FileReader {
         }
         self.length > 0
             || self.known_damage.iter().any(|damage| matches!(damage, Damage::Missing(_)))
+    }
+
+    /// Counts as read the blocks that are known to be unreadable without trying.
+    pub(crate) fn note_known_gaps(&mut self) {
+        let (mut next, end) = (Lbn(0), Lbn(self.length.div_ceil(BLOCK)));
+        while next < end
+            && let Some(gap) = self.file.known_unreadable(next..end)
+        {
+            next = gap.end;
+            self.unreadable.insert(gap);
+        }
     }
 
     /// What is wrong with the file's map, and with the blocks read so far.

@@ -1,9 +1,8 @@
 //! The index that a sweep of the disk builds in place of INDEXF.SYS.
 
 use rangemap::RangeSet;
-use rustc_hash::FxHashMap;
 
-use super::{FileId, Generation, Header, Slot, Volume};
+use super::{Generation, Header, Slot, Volume};
 use crate::device::{BLOCK_SIZE, DeviceError, Lbn, read_tolerantly};
 use crate::progress::{Cancelled, Position, Progress};
 
@@ -37,24 +36,16 @@ impl Found {
     }
 }
 
-/// A directory whose header is gone, as the entry in its parent describes it.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Remembered {
-    pub name: String,
-    pub parent: FileId,
-}
-
 #[derive(Debug, Clone, Default)]
 pub struct FoundHeaders {
     /// By file number, and within a number the current generation first.
     headers: Vec<Found>,
-    pub remembered: FxHashMap<(FileId, Generation), Remembered>,
 }
 
 impl FoundHeaders {
     pub fn new(mut headers: Vec<Found>) -> Self {
         headers.sort_unstable_by_key(|found| (found.number, found.generation, found.lbn));
-        Self { headers, remembered: FxHashMap::default() }
+        Self { headers }
     }
 
     pub fn all(&self) -> &[Found] {

@@ -30,6 +30,10 @@ bitflags::bitflags! {
         const MARKED_FOR_DELETE = 0x8000;
         /// Deleting the file overwrites its blocks.
         const ERASE = 0x2_0000;
+        /// The data has been moved to offline storage.
+        const SHELVED = 0x8_0000;
+        /// The file must stay where it is, since a boot block may point to it.
+        const NO_MOVE = 0x20_0000;
         const _ = !0;
     }
 }
@@ -199,6 +203,11 @@ impl Header {
     /// The next header of the file, if there is one in this volume set.
     pub fn extension(&self) -> Option<FileId> {
         Some(fh2::EXT_FID.fid(&self.0)).filter(|link| !link.is_null() && !link.is_continuation())
+    }
+
+    /// Whether the file goes on in CONTIN.SYS of the next volume of a loosely coupled set.
+    pub(crate) fn is_continued(&self) -> bool {
+        fh2::EXT_FID.fid(&self.0).is_continuation()
     }
 
     /// The directory of a primary header, or the primary header of an extension.

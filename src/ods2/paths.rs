@@ -5,10 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{FileId, Generation, Slot, VolumeSet};
 use crate::vms::{DirectoryPath, FileName};
 
-/// The most that VMS allows. A longer path starts afresh, so that a wild disk cannot make
-/// every line of a listing enormous.
-const DEEPEST_PATH: usize = 255;
-const LONGEST_PATH: usize = 4095;
+/// The name and parent of each directory that is not called what its own header says.
+pub(super) type Renamed = FxHashMap<(FileId, Generation), (String, FileId)>;
 
 /// Works out paths from back links, each directory once.
 ///
@@ -16,6 +14,7 @@ const LONGEST_PATH: usize = 4095;
 /// file number; `LOST_0` holds the files that have no back link.
 pub struct Paths<'a> {
     set: &'a VolumeSet,
+    renamed: Option<&'a Renamed>,
     known: FxHashMap<(FileId, Generation), Arc<DirectoryPath>>,
 }
 
@@ -26,17 +25,17 @@ fn lost(directory: FileId) -> DirectoryPath {
 impl<'a> Paths<'a> {
     /// Starts with nothing known.
     pub fn new(set: &'a VolumeSet) -> Self {
-        Self { set, known: FxHashMap::default() }
+        Self { set, renamed: None, known: FxHashMap::default() }
+    }
+
+    pub(super) fn with(set: &'a VolumeSet, renamed: &'a Renamed) -> Self {
+        Self { renamed: Some(renamed), ..Self::new(set) }
     }
 
     /// The path of the subdirectory `name` of `parent`, whose FID is `id`.
+    /// One that would be too long starts afresh.
     pub(crate) fn descend(parent: &DirectoryPath, name: &str, id: FileId) -> DirectoryPath {
-        let length: usize = parent.names().iter().map(|name| name.len() + 1).sum();
-        if parent.names().len() < DEEPEST_PATH && length + name.len() <= LONGEST_PATH {
-            parent.child(name)
-        } else {
-            lost(id)
-        }
+        if parent.has_room_for(name) { parent.child(name) } else { lost(id) }
     }
 
     /// The directory that holds the file whose primary header is `slot`.
@@ -86,18 +85,11 @@ impl<'a> Paths<'a> {
 
     /// The name and parent of a directory.
     fn describe(&self, directory: FileId, from: &Slot) -> Option<(String, FileId)> {
-        if let Some(slot) =
-            self.set.follow_to_directory(from, directory).filter(|_| !directory.is_null())
-        {
-            return Some((slot.header.name().stem().to_owned(), slot.back_link()));
+        let slot = self.set.follow_to_directory(from, directory).filter(|_| !directory.is_null());
+        let generation = slot.as_ref().map_or(from.generation, |slot| slot.generation);
+        match self.renamed.and_then(|renamed| renamed.get(&(directory, generation))) {
+            Some(entered) => Some(entered.clone()),
+            None => slot.map(|slot| (slot.header.name().stem().to_owned(), slot.back_link())),
         }
-        let remembered = self
-            .set
-            .member(directory.rvn)
-            .ok()?
-            .found()?
-            .remembered
-            .get(&(directory, from.generation))?;
-        Some((remembered.name.clone(), remembered.parent))
     }
 }

@@ -30,6 +30,11 @@ impl StorageControlBlock {
         scb::VOLSIZE.get(&self.0)
     }
 
+    /// Whether a system had the volume mounted for writing when the image was taken, or still has.
+    pub(crate) fn is_mounted(&self) -> bool {
+        scb::WRITECNT.get(&self.0) != 0
+    }
+
     /// What is wrong with the block, in words. The cluster factor is compared with that of `home`.
     pub fn faults(&self, home: Option<&HomeBlock>) -> Vec<String> {
         let (level, cluster) = (scb::STRUCLEV.get(&self.0) >> 8, scb::CLUSTER.get(&self.0));

@@ -7,7 +7,7 @@ use super::{
     Error, FileId, Generation, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
     StorageControlBlock, Vbn,
 };
-use crate::device::{BlockDevice, DeviceError, Lbn, Piece, Scan};
+use crate::device::{BlockDevice, DeviceError, Lbn, Piece, Scan, Suspect};
 use crate::progress::{Cancelled, Position, Progress};
 
 /// How headers are found by number.
@@ -100,14 +100,6 @@ impl Volume {
         if let Index::Found(headers) = &self.index { Some(headers) } else { None }
     }
 
-    pub(crate) fn found_mut(&mut self) -> Option<&mut FoundHeaders> {
-        if let Index::Found(headers) = &mut self.index {
-            Some(Arc::make_mut(headers))
-        } else {
-            None
-        }
-    }
-
     /// Whether headers can be found by number.
     pub fn is_mapped(&self) -> bool {
         !matches!(self.index, Index::None)
@@ -176,6 +168,16 @@ impl Volume {
             Header::is_well_formed(&header.0) && header.id().number == FileId::BITMAP.number
         });
         Ok(first.ok_or(Error::NoBitmap)?.lbn)
+    }
+
+    /// Whether its control block says that a system has it mounted for writing.
+    pub(crate) fn is_mounted(&self) -> bool {
+        self.size.is_some() && self.storage_control().is_ok_and(|block| block.is_mounted())
+    }
+
+    /// The blocks that can be read, but may not hold what VMS wrote.
+    pub(crate) fn suspect_blocks(&self) -> Vec<Suspect> {
+        self.device.suspect_blocks()
     }
 
     /// The first block of BITMAP.SYS.

@@ -1,12 +1,12 @@
 //! A file's attributes in File Definition Language, from which VMS can put them back.
 
-use crate::ods2::Header;
+use crate::catalog::File;
 use crate::rms::{CarriageControl, Organization, RecordFormat};
 
-pub fn file_definition(header: &Header) -> String {
-    let attributes = header.attributes();
-    let protection = header
-        .protection()
+pub fn file_definition(file: &File) -> String {
+    let attributes = file.attributes;
+    let protection = file
+        .protection
         .granted()
         .map(|(category, rights)| format!("{}:{rights}", category.to_lowercase()));
     let has_buckets = attributes.organization() != Organization::Sequential;
@@ -26,11 +26,11 @@ pub fn file_definition(header: &Header) -> String {
         (RecordFormat::StreamCr, size) => ("stream_CR", size),
         (RecordFormat::Undefined | RecordFormat::Unknown(_), size) => ("undefined", size),
     };
-    let file = [
+    let general = [
         Some(("ALLOCATION", attributes.allocated_blocks().to_string())),
         has_buckets.then(|| ("BUCKET_SIZE", attributes.bucket_size().to_string())),
         Some(("ORGANIZATION", attributes.organization().name().to_owned())),
-        Some(("OWNER", header.owner().to_string())),
+        Some(("OWNER", file.owner.to_string())),
         Some(("PROTECTION", format!("({})", protection.join(", ")))),
     ];
     let record = [
@@ -48,5 +48,5 @@ pub fn file_definition(header: &Header) -> String {
             .map(|(keyword, value)| format!("        {keyword:<24}{value}\n"))
             .collect()
     };
-    format!("FILE\n{}\nRECORD\n{}", section(file), section(record))
+    format!("FILE\n{}\nRECORD\n{}", section(general), section(record))
 }

@@ -2,9 +2,9 @@
 
 use rangemap::RangeSet;
 
-use super::Selector;
+use crate::catalog::{self, Selector, Source};
 use crate::device::Lbn;
-use crate::ods2::{Error, Extent, FileId, Slot, Volume, VolumeSet};
+use crate::ods2::{Extent, FileId, Slot, Volume};
 use crate::progress::{Cancelled, Progress};
 
 /// Where home blocks lie when nothing else is known: the start of the disk, and LBN 1034.
@@ -18,11 +18,17 @@ fn add_extents(blocks: &mut RangeSet<Lbn>, slot: &Slot) {
 pub fn unreadable_blocks(volume: &Volume) -> RangeSet<Lbn> {
     let (device, mut blocks) = (volume.device(), RangeSet::new());
     let (mut next, end) = (Lbn(0), Lbn(device.blocks()));
-    while let Some(bad) = (next < end).then(|| device.known_unreadable(next..end)).flatten() {
+    while next < end
+        && let Some(bad) = device.known_unreadable(next..end)
+    {
         next = bad.end;
         blocks.insert(bad);
     }
-    blocks.extend(volume.size().map(|size| end..Lbn(size)).filter(|missing| !missing.is_empty()));
+    if let Some(size) = volume.size()
+        && size > end.0
+    {
+        blocks.insert(end..Lbn(size));
+    }
     blocks
 }
 
@@ -62,19 +68,25 @@ pub fn metadata_blocks(
 
 /// The headers and blocks on `volume` of the selected files, and how many files those are.
 pub fn file_blocks(
-    set: &VolumeSet,
+    source: &dyn Source,
     volume: &Volume,
     selector: &Selector,
     progress: &dyn Progress,
-) -> Result<(RangeSet<Lbn>, u64), Error> {
+) -> Result<(RangeSet<Lbn>, u64), catalog::Error> {
     let (mut blocks, mut files) = (RangeSet::new(), 0);
-    selector.run(set, progress, |file| {
+    selector.run(source, progress, |found| {
         files += 1;
-        for slot in set.chain(file.slot).headers.iter().filter(|slot| slot.id.rvn == volume.rvn()) {
+        // A header that has not been rescued yet is the first thing to fetch.
+        if found.file.id.rvn == volume.rvn()
+            && let Ok(lbn) = volume.header_lbn(found.file.id.number)
+        {
+            blocks.insert(lbn..lbn + 1);
+        }
+        for slot in source.headers(found.file).iter().filter(|slot| slot.id.rvn == volume.rvn()) {
             blocks.insert(slot.lbn..slot.lbn + 1);
             add_extents(&mut blocks, slot);
         }
-        Ok::<(), Error>(())
+        Ok::<(), catalog::Error>(())
     })?;
     Ok((within(volume, blocks), files))
 }

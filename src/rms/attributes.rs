@@ -145,6 +145,12 @@ impl RecordAttributes {
         }
     }
 
+    /// Whether the file is a symbolic link, whose bytes are a POSIX path.
+    pub fn is_symbolic_link(&self) -> bool {
+        // A special file keeps its type in the byte of attributes: 4 before V8.2, then 5.
+        self.organization() == Organization::Other(4) && matches!(self.0[1], 4 | 5)
+    }
+
     /// Whether a record may cross from one block into the next.
     pub fn spans_blocks(&self) -> bool {
         self.0[1] & 0x08 == 0

@@ -4,6 +4,7 @@ use std::io::{self, Read, Seek, Write};
 
 use super::{
     CarriageControl, Record, RecordAttributes, RecordError, RecordFormat, for_each_record,
+    has_embedded_line_ends,
 };
 use crate::vms::bytes::byte;
 
@@ -13,17 +14,19 @@ use crate::vms::bytes::byte;
 /// another. If the records are broken, the text that could be reached is written first. There
 /// are many small writes, so `out` should be buffered.
 pub fn write_text<R: Read + Seek>(
-    source: R,
+    mut source: R,
     attributes: &RecordAttributes,
     out: &mut dyn Write,
 ) -> Result<(), RecordError> {
     let mut printer = Printer::new(out);
+    let ends_own_lines = has_embedded_line_ends(&mut source, attributes);
     let format = attributes.format();
     let is_counted_or_fixed =
         matches!(format, RecordFormat::Fixed | RecordFormat::Variable | RecordFormat::Vfc);
     let outcome = for_each_record(source, attributes, |record| {
         match (attributes.carriage_control(), format) {
             (_, RecordFormat::Undefined) => printer.out.write_all(record.data),
+            _ if ends_own_lines => printer.raw_record(record.data),
             (CarriageControl::Fortran, _) => printer.fortran_record(record, format),
             (CarriageControl::Print, RecordFormat::Vfc) => printer.print_record(record),
             _ => printer.plain_record(record.data, is_counted_or_fixed || record.terminated),
@@ -100,6 +103,20 @@ impl<'a> Printer<'a> {
     fn plain_record(&mut self, data: &[u8], ends_line: bool) -> io::Result<()> {
         self.out.write_all(data)?;
         if ends_line { self.out.write_all(b"\n") } else { Ok(()) }
+    }
+
+    /// A record whose own CR and LF move the carriage.
+    fn raw_record(&mut self, data: &[u8]) -> io::Result<()> {
+        for piece in data.split_inclusive(|byte| matches!(byte, b'\r' | b'\n')) {
+            let (text, motion) = match piece {
+                [text @ .., b'\r'] => (text, Motion::Return),
+                [text @ .., b'\n'] => (text, Motion::Lines(1)),
+                text => (text, Motion::Stay),
+            };
+            self.text(text)?;
+            self.perform(motion)?;
+        }
+        Ok(())
     }
 
     fn print_record(&mut self, record: Record) -> io::Result<()> {

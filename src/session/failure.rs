@@ -1,6 +1,7 @@
 //! The ways in which a command can end early.
 
 use super::{Message, messages};
+use crate::catalog;
 use crate::dcl::SyntaxError;
 use crate::device::DeviceError;
 use crate::device::disk::DiskError;
@@ -103,27 +104,19 @@ impl From<ods2::Error> for Failure {
 impl From<ExtractError> for Failure {
     fn from(error: ExtractError) -> Self {
         match error {
-            ExtractError::Volume(error) => error.into(),
+            ExtractError::Catalog(error) => error.into(),
             ExtractError::Output { path, cause } => messages::cannot_write(&path, cause).into(),
         }
     }
 }
 
-/// Carries a command's failure through work that only knows how to be cancelled.
-#[derive(Default)]
-pub struct HeldFailure(Option<Failure>);
-
-impl HeldFailure {
-    /// Keeps the failure in `result`, and gives the error that stops the work.
-    pub fn hold<T>(&mut self, result: Result<T, Failure>) -> Result<T, Cancelled> {
-        result.map_err(|failure| {
-            self.0 = Some(failure);
-            Cancelled
-        })
-    }
-
-    /// Why the work stopped: the failure that was held, or else its own `error`.
-    pub fn or(&mut self, error: impl Into<Failure>) -> Failure {
-        self.0.take().unwrap_or_else(|| error.into())
+impl From<catalog::Error> for Failure {
+    fn from(error: catalog::Error) -> Self {
+        match error {
+            catalog::Error::Volume(error) => error.into(),
+            catalog::Error::Cancelled(_) => Self::Cancelled,
+            catalog::Error::Open(error) => error.into(),
+            _ => messages::catalog_error(error).into(),
+        }
     }
 }

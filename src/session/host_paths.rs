@@ -13,7 +13,7 @@ pub struct HostNames {
 }
 
 /// `_$1$DUA42:` and `$1$dua42` are one name.
-fn canonical(name: &str) -> String {
+pub fn canonical(name: &str) -> String {
     name.trim_start_matches('_').trim_end_matches(':').to_ascii_uppercase()
 }
 
@@ -30,7 +30,7 @@ impl HostNames {
         is_fit
     }
 
-    fn translate(&self, name: &str) -> Option<PathBuf> {
+    pub fn translate(&self, name: &str) -> Option<PathBuf> {
         let key = Some(canonical(name)).filter(|key| is_logical_name(key))?;
         let spellings = [name.trim_start_matches('_'), &key, &format!("{key}:")];
         let from_environment = || {
@@ -111,4 +111,14 @@ pub fn suffixed(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
+}
+
+/// As on VMS, the type of an input may be left out. A file of the very name comes first.
+pub fn with_default_type(path: PathBuf, file_type: &str) -> PathBuf {
+    if path.extension().is_some() || path.exists() && !path.is_dir() {
+        return path;
+    }
+    let typed = [file_type.to_owned(), file_type.to_lowercase()]
+        .map(|extension| path.with_extension(extension));
+    typed.into_iter().find(|typed| typed.is_file()).unwrap_or(path)
 }

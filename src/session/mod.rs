@@ -15,7 +15,7 @@ pub mod selection;
 mod state;
 
 pub use checksums::store_checksums;
-pub use failure::{Failure, HeldFailure, Outcome};
+pub use failure::{Failure, Outcome};
 pub use frontend::{Answer, Frontend, Setting, Stream};
 pub use message::Message;
 pub use output::Output;

@@ -10,11 +10,11 @@ use std::time::{Duration, Instant};
 use rangemap::RangeSet;
 
 use super::{Answer, Failure, Frontend, Message, Outcome, Stream, messages};
+use crate::catalog::{Contents, Doubt, Unread};
 use crate::dcl::Command;
 use crate::device::Lbn;
-use crate::ods2::{Damage, FileId, Slot};
+use crate::ods2::{FileId, Slot};
 use crate::progress::{Cancelled, Position, Progress};
-use crate::recover::Unread;
 use crate::vms::text::{json_line, printable_except};
 
 /// How stale a listing that is being followed with `tail` may get.
@@ -104,7 +104,12 @@ impl<'a> Output<'a> {
     }
 
     pub fn json(&self, value: &impl serde::Serialize) -> Outcome {
-        self.emit(Stream::Output, json_line(value).as_bytes())
+        self.encoded_json(&json_line(value))
+    }
+
+    /// The same for a line that [`json_line`] has made.
+    pub fn encoded_json(&self, line: &str) -> Outcome {
+        self.emit(Stream::Output, line.as_bytes())
     }
 
     pub fn say(&self, message: Message) -> Outcome {
@@ -135,14 +140,14 @@ impl<'a> Output<'a> {
     }
 
     pub fn unread_headers(&self, unread: &Unread) -> Outcome {
-        unread.iter().try_for_each(|(rvn, numbers)| {
+        unread.headers.iter().try_for_each(|(rvn, numbers)| {
             let on = if *rvn == 0 { String::new() } else { format!(" on RVN {rvn}") };
             self.report_damage(messages::unreadable_headers(numbers.clone(), &on))
         })
     }
 
     /// Says what is missing from a file, if anything is.
-    pub fn damage(&self, file: &str, damage: &[Damage]) -> Outcome {
+    pub fn damage(&self, file: &str, damage: &[Doubt]) -> Outcome {
         if damage.is_empty() {
             Ok(())
         } else {
@@ -150,6 +155,14 @@ impl<'a> Output<'a> {
                 messages::incomplete(file).because(damage.iter().map(messages::damage)),
             )
         }
+    }
+
+    /// Says what there is to say of a file that has been read.
+    pub fn verdict(&self, file: &str, contents: &Contents) -> Outcome {
+        for remark in contents.remarks() {
+            self.say(messages::remark(file, &remark))?;
+        }
+        self.damage(file, &contents.doubts())
     }
 
     /// Gives each reason why a header is not the valid header `expected`, and returns whether there was one.

@@ -5,12 +5,15 @@ use super::selection::Selection;
 use super::{Answer, Failure, Message, Output, messages};
 use crate::dcl::Syntax;
 use crate::device::{BLOCK_SIZE, Block};
+use crate::vms::DirectoryPath;
 use crate::vms::text::counted;
 
 pub struct Session {
     pub buffer: Block,
     pub is_modified: bool,
     pub selection: Option<Selection>,
+    /// That of SET DEFAULT. Without one, a bare name means any directory.
+    pub default_directory: Option<DirectoryPath>,
     pub host: HostNames,
     /// Every command that there is.
     pub syntaxes: Vec<&'static Syntax>,
@@ -26,6 +29,7 @@ impl Session {
             buffer: [0; BLOCK_SIZE],
             is_modified: false,
             selection: None,
+            default_directory: None,
             host: HostNames::default(),
             syntaxes,
             prefers_json,
@@ -67,7 +71,7 @@ impl Session {
                 return Ok(false);
             }
         }
-        self.selection = None;
+        (self.selection, self.default_directory) = (None, None);
         Ok(true)
     }
 

@@ -3,19 +3,22 @@
 pub(crate) mod bytes;
 mod name;
 mod number;
-mod pattern;
+
 mod protection;
+mod spec;
 pub(crate) mod text;
 mod time;
 mod uic;
+mod wildcard;
 
 pub use name::{DirectoryPath, FileName};
 pub(crate) use number::parse_number;
-pub use pattern::FileSpec;
-pub(crate) use pattern::{Wildcard, fold};
 pub use protection::Protection;
+pub use spec::FileSpec;
+pub(crate) use spec::{Reach, VersionRule};
 pub use time::VmsTime;
 pub use uic::Uic;
+pub(crate) use wildcard::{Wildcard, fold, folded};
 
 /// Text that does not spell the kind of value that was wanted.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

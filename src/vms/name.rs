@@ -54,6 +54,11 @@ impl FileName {
         self.split_version().1.unwrap_or("")
     }
 
+    /// A key that sorts names as a directory does: without regard to case, and newest first.
+    pub(crate) fn listing_order(&self) -> impl Ord + use<> {
+        (super::folded(self.base()), self.base().to_owned(), std::cmp::Reverse(self.version()))
+    }
+
     /// Whether this is `NAME.DIR;1`, as a directory must be called.
     pub fn names_a_directory(&self) -> bool {
         self.file_type().eq_ignore_ascii_case("DIR") && self.version() == Some(1)
@@ -96,7 +101,7 @@ impl fmt::Display for FileName {
 }
 
 /// The directories from the master directory down to a file, shown as `[A.B]` or `[000000]`.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct DirectoryPath {
     names: Vec<String>,
     /// Kept because a listing shows each path many times.
@@ -123,9 +128,24 @@ impl DirectoryPath {
         Self::new(self.names.iter().cloned().chain([name.to_owned()]).collect())
     }
 
+    /// Whether the subdirectory `name` would be within the limits of VMS, which also keep a wild
+    /// disk from making every line of a listing enormous.
+    pub(crate) fn has_room_for(&self, name: &str) -> bool {
+        const DEEPEST: usize = 255;
+        const LONGEST: usize = 4095;
+        let length: usize = self.names.iter().map(|name| name.len() + 1).sum();
+        self.names.len() < DEEPEST && length + name.len() <= LONGEST
+    }
+
     /// The name of each level, without escapes.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+}
+
+impl std::hash::Hash for DirectoryPath {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.shown.hash(state);
     }
 }
 

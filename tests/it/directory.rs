@@ -103,7 +103,14 @@ fn paths_go_deeper_than_eight_levels_and_survive_loops() {
     Sandbox::with_disk(&disk.0)
         .run("SELECT disk\nDIRECTORY X")
         .ok()
-        .says("[LOST_21.D11.D12]X.TXT;1");
+        .says("[D1.D2.D3.D4.D5.D6.D7.D8.D9.D10.D11.D12]X.TXT;1");
+    // Without the entry either, nothing leads out of the loop.
+    let above = disk.data(19);
+    disk.put(above, 0, &[0xFF, 0xFF]);
+    Sandbox::with_disk(&disk.0)
+        .run("SELECT disk\nDIRECTORY X")
+        .ok()
+        .says("[LOST_20.D12]X.TXT;1");
 }
 
 #[test]
@@ -111,6 +118,11 @@ fn control_characters_in_names_stay_text() {
     let mut disk = demo();
     disk.patch(24, 80, b"\x1B[2J\x07\n\x9B.X;1 ");
     disk.patch(13, 80, b"\r\x1B.DIR;1 ");
+    // A file goes by the name in its header only if it has no entry.
+    for directory in [4, 13] {
+        let lbn = disk.data(directory);
+        disk.put(lbn, 0, &[0xFF, 0xFF]);
+    }
     disk.put(1, 472, b"\x1B]0;x\x07");
     disk.seal_at(1, 510);
     let lbn = disk.data(23);

@@ -266,6 +266,7 @@ fn a_file_of_4_gib_is_extracted_in_64_mib() {
     );
     disk.patch(10, 58, &[4]);
     disk.patch(10, 24, &[0x80, 0, 0, 0, 0x80, 0, 1, 0, 0, 0]);
+    disk.patch(10, 76, &(BLOCKS + 1).to_le_bytes());
     let control = disk.data(2);
     disk.put(control, 4, &(BLOCKS + 100).to_le_bytes());
     disk.seal_at(control, 510);

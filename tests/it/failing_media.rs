@@ -151,7 +151,7 @@ fn a_forced_error_warns_on_each_read_until_a_plain_write() {
         .never_says("FORCEDERROR");
     sandbox
         .run("SELECT disk\nTYPE LEDGER.DAT")
-        .ok()
+        .status(3)
         .says("Boat hire")
         .warns("W-FORCEDERROR, LBN 252");
     sandbox.run("SELECT disk /WRITE\nREAD 252\nREWRITE").ok().warns("FORCEDERROR");

@@ -48,7 +48,7 @@ fn names_are_shown_and_typed_with_escapes_and_extracted_as_utf_8() {
         [
             "[My^_Files^.d]résumé^_v1^.2.txt;1",
             "[My^_Files^.d]^U03A9mega.txt;1",
-            "[My^_Files^.d]^U03A9ld^_one.txt;2"
+            "[My^_Files^.d]^U03A9ld^_one.txt;2  (deleted)"
         ]
     );
     ran.says("Filename: résumé^_v1^.2.txt;1").says("text\n");

@@ -19,7 +19,10 @@ fn directory_and_copy_file_agree_with_each_table() {
         let files = listing(name);
         let lines: String = files
             .iter()
-            .map(|file| format!("FID: {:<10}LBN: {:<11}{}\n", file.fid, file.header_lbn, file.path))
+            .map(|file| {
+                let mark = if file.state == "deleted" { "  (deleted)" } else { "" };
+                format!("FID: {:<10}LBN: {:<11}{}{mark}\n", file.fid, file.header_lbn, file.path)
+            })
             .collect();
         assert_eq!(sandbox.run("SELECT disk\nDIRECTORY").ok().out, lines, "{name}");
         let copies: String = files

@@ -4,8 +4,7 @@ use serde_json::json;
 
 use crate::dcl::Command;
 use crate::ods2::{
-    BlockKind, Claims, FileId, Generation, Header, HeaderState, Paths, Slot, StorageBitmap, Vbn,
-    Volume,
+    BlockKind, Claims, FileId, Generation, Header, HeaderState, Slot, StorageBitmap, Vbn, Volume,
 };
 use crate::recover::owners_of;
 use crate::session::{Outcome, Output, Session, messages};
@@ -41,20 +40,21 @@ pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcom
         None => selection.last.ok_or_else(messages::no_block_to_show)?,
     };
     let (set, (member, lbn)) = (selection.underlying_set(), selection.locate(place)?);
-    let (volume, mut paths) = (&set.members()[member], Paths::new(set));
+    let (volume, mut namer) = (&set.members()[member], selection.volumes().namer(out)?);
     let block = volume.device().read_block(lbn).ok();
     let contents = block.as_ref().map_or("unreadable", |block| BlockKind::of(block).title());
     let is_free = StorageBitmap::of(volume).ok().and_then(|bitmap| bitmap.is_free(lbn).ok());
     let is_slot = volume.index().is_some_and(|index| index.number_at(lbn).is_some())
         || volume.found().is_some_and(|found| found.at(lbn).is_some());
     let slot = is_slot.then(|| volume.slot_holding(Some(lbn), Header(block.unwrap_or([0; 512]))));
-    let slot = slot.map(|slot| (slot.state.is_header().then(|| paths.full_name(&slot)), slot));
+    let slot =
+        slot.map(|slot| (slot.state.is_header().then(|| namer.name_of(&slot).to_string()), slot));
     let claims = Claims::gather(volume, out, |slot| {
         slot.header.extents().any(|extent| extent.blocks().contains(&lbn))
     })?;
     let owners: Vec<_> = owners_of(set, volume, &claims, lbn)
         .take(MOST_OWNERS)
-        .map(|(file, vbn)| (paths.full_name(&file), file, vbn))
+        .map(|(file, vbn)| (namer.name_of(&file).to_string(), file, vbn))
         .collect();
     if out.is_json() {
         let owner = |(path, file, vbn): &(String, Slot, Option<Vbn>)| json!({ "fid": file.id.number, "seq": file.id.sequence, "state": file.state.name(), "path": path, "vbn": vbn.map(|vbn| vbn.0) });

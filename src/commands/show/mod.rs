@@ -7,11 +7,15 @@ mod rescue;
 mod selection;
 
 use crate::commands::verb::Verb;
-use crate::dcl::{Form, Kind, Parameter, Syntax};
-use crate::session::operands::{JSON, OUTPUT};
+use crate::dcl::{Era, Form, Kind, Parameter, Syntax};
+use crate::session::operands::{EXCLUDE, JSON, OUTPUT};
 
 const fn show(keyword: &'static str) -> Syntax {
-    Syntax { form: Form::Keyword(keyword, true), qualifiers: &[&[JSON]], ..Syntax::classic("SHOW") }
+    Syntax {
+        form: Form::Keyword(keyword, Era::Added),
+        qualifiers: &[&[JSON]],
+        ..Syntax::classic("SHOW")
+    }
 }
 
 pub const VERBS: &[Verb] = &[
@@ -28,8 +32,8 @@ pub const VERBS: &[Verb] = &[
     Verb { syntax: show("CHANGES"), run: changes::differences },
     Verb {
         syntax: Syntax {
-            parameters: &[Parameter::optional("Files", Kind::Text)],
-            qualifiers: &[&[OUTPUT, JSON]],
+            parameters: &[Parameter::optional("Files", Kind::File).list()],
+            qualifiers: &[&[OUTPUT, JSON, EXCLUDE]],
             ..show("RESCUE")
         },
         run: rescue::run,

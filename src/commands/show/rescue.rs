@@ -3,9 +3,11 @@
 use rangemap::RangeSet;
 use serde_json::json;
 
+use crate::catalog::{Selector, States};
 use crate::dcl::Command;
 use crate::device::mapfile::write_mapfile;
-use crate::recover::{Selector, file_blocks, metadata_blocks};
+use crate::recover::{file_blocks, metadata_blocks};
+use crate::session::operands::{exclusions, file_specs, no_match};
 use crate::session::selection::total_blocks;
 use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
@@ -15,9 +17,21 @@ pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcom
     let (volume, image) = (selection.volume()?, &selection.members[selection.current].image);
     let (blocks, what) = match command.parameter(0) {
         None => (metadata_blocks(volume, out)?, "metadata".to_owned()),
-        Some(spec) => {
-            match file_blocks(selection.set()?, volume, &Selector::existing(spec.parse()?), out)? {
-                (_, 0) => return Err(messages::no_such_file(&spec.text).into()),
+        Some(_) => {
+            let (specs, excluded) =
+                (file_specs(session, command.parameters(0))?, exclusions(session, command)?);
+            let selector =
+                Selector { specs, excluded, states: States::Existing, ..Selector::default() };
+            match file_blocks(selection.catalog()?, volume, &selector, out)? {
+                (_, 0) => {
+                    return Err(no_match(
+                        selection.catalog()?,
+                        &selector,
+                        &selector.specs[0],
+                        out,
+                    )?
+                    .into());
+                }
                 (blocks, files) => (blocks, counted(files, "file")),
             }
         }

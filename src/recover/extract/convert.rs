@@ -1,4 +1,4 @@
-//! Decides the form in which a file is written, and writes it.
+//! Writes one file on the host.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -6,82 +6,19 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use crate::ods2::{Damage, Date, FileReader, Slot};
+use super::form::{Choice, Conversion, Form, KeptExact, choose};
+use crate::catalog::{self, Contents, Doubt};
+use crate::ods2::Date;
 use crate::progress::{Cancelled, Progress};
 use crate::recover::{CopyError, SparseFile, Watched, copy_bytes};
-use crate::rms::{
-    self, CarriageControl, Organization, RecordAttributes, RecordError, RecordFormat,
-};
-
-/// What the user asked for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Conversion {
-    /// Text for what is labelled as text and looks it, otherwise the exact bytes.
-    Automatic,
-    Binary,
-    /// Text for whatever is labelled as text.
-    Text,
-    Records,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Form {
-    Exact,
-    Text,
-    Records,
-}
+use crate::rms::{self, RecordAttributes, RecordError};
 
 pub struct Written {
-    pub conversion: Form,
+    pub form: Form,
     /// Why the file is exact although its attributes or the user asked for a conversion.
     pub kept_exact: Option<KeptExact>,
     pub bytes: u64,
     pub sha256: [u8; 32],
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum KeptExact {
-    #[error("it is labelled as text, but its contents are not text")]
-    NotText,
-    #[error("its records are broken: {0}")]
-    BrokenRecords(String),
-    #[error("records cannot be followed across its missing blocks")]
-    MissingBlocks,
-}
-
-fn choose(
-    attributes: &RecordAttributes,
-    reader: &mut FileReader,
-    wish: Conversion,
-    progress: &dyn Progress,
-) -> Result<Result<Form, KeptExact>, Cancelled> {
-    let has_control = attributes.carriage_control() != CarriageControl::None;
-    let has_lines = attributes.organization() == Organization::Sequential
-        && attributes.format() != RecordFormat::Undefined;
-    let source = Watched { reader, progress };
-    let sound = |source| {
-        rms::for_each_record(source, attributes, |_| Ok::<(), RecordError>(())).map(|()| true)
-    };
-    let (conversion, fitness) = match wish {
-        Conversion::Records => (Form::Records, sound(source)),
-        Conversion::Text if has_control => (Form::Text, sound(source)),
-        Conversion::Automatic if has_control && has_lines => {
-            (Form::Text, rms::holds_text(source, attributes))
-        }
-        _ => return Ok(Ok(Form::Exact)),
-    };
-    let has_gaps = reader
-        .damage()
-        .iter()
-        .any(|damage| matches!(damage, Damage::Unreadable(_) | Damage::OffDisk(_)));
-    Ok(match fitness {
-        Err(RecordError::Io(_)) => return Err(Cancelled),
-        _ if has_gaps && wish == Conversion::Automatic => Err(KeptExact::MissingBlocks),
-        Ok(true) => Ok(conversion),
-        Ok(false) => Err(KeptExact::NotText),
-        Err(broken) => Err(KeptExact::BrokenRecords(broken.to_string())),
-    })
 }
 
 struct Hashed {
@@ -106,43 +43,51 @@ impl Write for Hashed {
 fn fill(
     out: &mut Hashed,
     attributes: &RecordAttributes,
-    reader: &mut FileReader,
-    conversion: Form,
+    contents: &mut Contents,
+    choice: &Choice,
     progress: &dyn Progress,
 ) -> Result<(), CopyError> {
-    let convert = match conversion {
-        Form::Exact => return copy_bytes(reader, out, progress),
+    let convert = match choice.form {
+        Form::Exact => return copy_bytes(contents, out, progress),
         Form::Text => rms::write_text,
         Form::Records => rms::write_escaped_records,
     };
-    let mut buffered = BufWriter::with_capacity(reader.length().min(1 << 18) as usize + 64, out);
-    match convert(Watched { reader, progress }, attributes, &mut buffered) {
-        Ok(()) => Ok(buffered.flush()?),
-        Err(RecordError::Io(_)) => Err(Cancelled.into()),
-        Err(RecordError::Output(error)) => Err(error.into()),
-        Err(changed) => Err(io::Error::other(changed).into()),
+    let mut buffered = BufWriter::with_capacity(choice.length.min(1 << 18) as usize + 64, out);
+    match convert(
+        Watched::new(contents, progress).ending_at(choice.length),
+        attributes,
+        &mut buffered,
+    ) {
+        Ok(()) => {}
+        Err(RecordError::Io(_)) => return Err(Cancelled.into()),
+        Err(RecordError::Output(error)) => return Err(error.into()),
+        Err(broken) => {
+            let doubt = Doubt::Records(broken.to_string());
+            if !contents.doubts().contains(&doubt) {
+                contents.add_doubt(doubt);
+            }
+        }
     }
+    Ok(buffered.flush()?)
 }
 
 /// Creates `path`, which must not exist. After an error it does not exist either.
 pub fn write_file(
     path: &Path,
-    slot: &Slot,
-    reader: &mut FileReader,
-    wish: Conversion,
+    file: &catalog::File,
+    contents: &mut Contents,
+    conversion: Conversion,
     progress: &dyn Progress,
 ) -> Result<Written, CopyError> {
-    let attributes = slot.header.attributes();
-    let chosen = choose(&attributes, reader, wish, progress)?;
-    let conversion = *chosen.as_ref().unwrap_or(&Form::Exact);
+    let choice = choose(&file.attributes, contents, conversion, progress)?;
     let mut out =
         Hashed { file: SparseFile::new(File::create_new(path)?), hash: Sha256::new(), bytes: 0 };
     let write = || {
-        fill(&mut out, &attributes, reader, conversion, progress)?;
-        set_modified(&out.file.finish()?, slot);
+        fill(&mut out, &file.attributes, contents, &choice, progress)?;
+        set_modified(&out.file.finish()?, file);
         Ok(Written {
-            conversion,
-            kept_exact: chosen.err(),
+            form: choice.form,
+            kept_exact: choice.kept_exact,
             bytes: out.bytes,
             sha256: out.hash.finalize().into(),
         })
@@ -151,10 +96,11 @@ pub fn write_file(
 }
 
 /// Gives a host file the time at which the VMS file was last changed.
-pub fn set_modified(file: &File, slot: &Slot) {
-    let time = [Date::Revised, Date::Created]
-        .into_iter()
-        .find_map(|date| slot.header.date(date).to_system_time());
-    // A host that cannot store the time, or one so wild, still has the data.
-    let _ = time.map(|time| file.set_modified(time));
+pub fn set_modified(host: &File, file: &catalog::File) {
+    if let Some(time) =
+        [Date::Revised, Date::Created].into_iter().find_map(|date| file.date(date).to_system_time())
+    {
+        // A host that cannot store the time, or one so wild, still has the data.
+        let _ = host.set_modified(time);
+    }
 }

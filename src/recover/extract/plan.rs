@@ -1,91 +1,127 @@
-//! Which files to extract, and which of them are the highest of their versions.
+//! Which files to extract, and under which of their names.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use crate::device::Lbn;
-use crate::ods2::{Damage, Error, FileId, Generation, Slot, VolumeSet};
+use crate::catalog::{
+    Coverage, Error, File, Key, Name, Rank, Selector, Source, State, States, Versions,
+};
+use crate::ods2::FileId;
 use crate::progress::Progress;
-use crate::recover::{Doubts, Selector, States, Unread};
-use crate::vms::{DirectoryPath, FileName, FileSpec};
+use crate::vms::FileSpec;
 
-/// A file to extract. Its header is read again when its turn comes, which keeps a long plan small.
-pub struct Planned {
-    pub id: FileId,
-    pub lbn: Lbn,
-    pub generation: Generation,
-    pub directory: Arc<DirectoryPath>,
-    pub name: FileName,
-    pub is_directory: bool,
-    pub is_live: bool,
+/// One name of a file, and what it is to be called on the host.
+pub struct Placed {
+    pub name: Name,
+    rank: Rank,
     pub is_highest: bool,
-    pub blocks: u64,
-    pub doubts: Vec<Damage>,
-    /// Its place under the output folder, or why it has none.
+    /// Its path under the output folder, or why it has none.
     pub host: Result<PathBuf, String>,
     /// Whether the name that it should have had was taken.
     pub is_renamed: bool,
 }
 
-impl Planned {
-    pub fn path(&self) -> String {
-        format!("{}{}", self.directory, self.name)
-    }
+/// A file to extract. It is fetched again when its turn comes, which keeps a long plan small.
+pub struct Planned {
+    pub key: Key,
+    pub is_directory: bool,
+    pub is_live: bool,
+    pub blocks: u64,
+    /// The name that gets the data.
+    pub main: Placed,
+    /// Its other names within the selection.
+    pub links: Box<[Placed]>,
+}
 
-    pub fn read(&self, set: &VolumeSet) -> Result<Slot, Error> {
-        Ok(set.member(self.id.rvn)?.slot_at(self.lbn, self.id.number, self.generation)?)
+impl Planned {
+    pub fn placed(&mut self) -> impl Iterator<Item = &mut Placed> {
+        std::iter::once(&mut self.main).chain(&mut self.links)
     }
 }
 
-pub fn choose(
-    set: &VolumeSet,
+#[derive(Default)]
+pub struct Plan {
+    pub files: Vec<Planned>,
+    /// Entries whose header is gone.
+    pub missing: Vec<(FileId, Name)>,
+    pub coverage: Coverage,
+}
+
+impl Plan {
+    pub fn new(
+        source: &dyn Source,
+        selector: &Selector,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
+        let names_reserved =
+            selector.id.is_some() || selector.specs.iter().any(FileSpec::has_literal_name);
+        let (mut plan, mut versions) = (Self::default(), Versions::default());
+        plan.coverage = selector.run(source, progress, |found| {
+            let file = found.file;
+            if file.is_extension()
+                || file.is_reserved && (!names_reserved || file.state == State::Missing)
+            {
+                return Ok::<(), Error>(());
+            }
+            for name in std::iter::once(found.name).chain(found.others) {
+                versions.add(file, name);
+            }
+            if file.state != State::Missing {
+                plan.files.push(planned(file, found.name, found.others));
+            } else if !file.is_directory {
+                plan.missing.push((file.id, found.name.clone()));
+            }
+            Ok(())
+        })?;
+        let is_by_highest =
+            selector.specs.iter().all(FileSpec::wants_highest) && selector.is_by_name_alone();
+        let is_by_whole_names =
+            selector.specs.iter().all(FileSpec::takes_every_version) && selector.is_by_name_alone();
+        if !is_by_highest && !is_by_whole_names && !plan.files.is_empty() {
+            add_other_versions(&mut versions, source, selector, progress)?;
+        }
+        versions.sort();
+        for placed in plan.files.iter_mut().flat_map(Planned::placed) {
+            placed.is_highest = versions.above(&placed.name, placed.rank) == 0;
+        }
+        Ok(plan)
+    }
+}
+
+/// A higher version counts even if it was not asked for.
+fn add_other_versions(
+    versions: &mut Versions,
+    source: &dyn Source,
     selector: &Selector,
     progress: &dyn Progress,
-) -> Result<(Vec<Planned>, Unread), Error> {
-    let names_reserved =
-        selector.id.is_some() || selector.spec.as_ref().is_some_and(FileSpec::has_literal_name);
-    let (mut files, mut ranks, mut doubts) = (Vec::new(), Vec::new(), Doubts::new(set));
-    let (mut families, mut highest) = (FxHashMap::default(), Vec::new());
-    let unread = selector.run(set, progress, |file| {
-        let slot = file.slot;
-        if !slot.is_primary() || !names_reserved && set.member(slot.id.rvn)?.is_reserved(slot.id) {
-            return Ok(());
-        }
-        let family = *families.entry(file.family()).or_insert(highest.len());
-        highest.resize(families.len(), (false, 0));
-        highest[family] = file.rank().max(highest[family]);
-        ranks.push((family, file.rank()));
-        let attributes = slot.header.attributes();
-        let is_directory =
-            slot.header.is_directory() && slot.id.number != FileId::MASTER_DIRECTORY.number;
-        files.push(Planned {
-            id: slot.id,
-            lbn: slot.lbn,
-            generation: slot.generation,
-            directory: file.directory,
-            name: file.name,
-            is_directory,
-            is_live: slot.is_live(),
-            is_highest: false,
-            blocks: attributes.used_blocks().max(attributes.allocated_blocks()),
-            doubts: if is_directory { Vec::new() } else { doubts.about(slot, progress)? },
-            host: Ok(PathBuf::new()),
-            is_renamed: false,
-        });
-        Ok::<(), Error>(())
-    })?;
-    // A higher version counts even if it was not asked for.
-    Selector { states: States::Existing, ..Selector::default() }.run(set, progress, |file| {
-        if let Some(&family) = families.get(&file.family()) {
-            highest[family] = file.rank().max(highest[family]);
+) -> Result<(), Error> {
+    let specs = selector.specs.iter().map(|spec| spec.clone().with_every_version()).collect();
+    let every_version = Selector { specs, states: States::Existing, ..Selector::default() };
+    every_version.run(source, progress, |found| {
+        for name in std::iter::once(found.name).chain(found.others) {
+            if versions.knows(name) {
+                versions.add(found.file, name);
+            }
         }
         Ok::<(), Error>(())
     })?;
-    files
-        .iter_mut()
-        .zip(ranks)
-        .for_each(|(file, (family, rank))| file.is_highest = rank == highest[family]);
-    Ok((files, unread))
+    Ok(())
+}
+
+fn planned(file: &File, name: &Name, others: &[Name]) -> Planned {
+    let placed = |name: &Name| Placed {
+        name: name.clone(),
+        rank: Rank::of(file, name),
+        is_highest: false,
+        host: Ok(PathBuf::new()),
+        is_renamed: false,
+    };
+    let is_master = file.is_reserved && file.id.number == FileId::MASTER_DIRECTORY.number;
+    Planned {
+        key: file.key(),
+        is_directory: file.is_directory && !is_master,
+        is_live: file.is_live(),
+        blocks: file.attributes.used_blocks().max(file.attributes.allocated_blocks()),
+        main: placed(name),
+        links: others.iter().map(placed).collect(),
+    }
 }

@@ -11,9 +11,10 @@ use generations::IndexHint;
 pub use nested::Nested;
 use rangemap::RangeSet;
 
-use super::{LostEntry, lost_entries};
 use crate::device::{BlockDevice, Lbn, Piece, Scan};
-use crate::ods2::found::{FoundHeaders, Remembered};
+use crate::ods2::FileId;
+use crate::ods2::found::FoundHeaders;
+use crate::ods2::names::{LostEntry, Namer, Names};
 use crate::ods2::{Generation, HeaderState, HomeBlock, SetError, Volume, VolumeSet};
 use crate::progress::{Cancelled, Progress};
 use crate::search::plausible_header;
@@ -136,19 +137,18 @@ pub fn sweep<E: From<Cancelled> + From<SetError>>(
         findings.push((volume.rvn(), found));
         volumes.push(volume);
     }
-    let mut set = VolumeSet::bind(volumes)?;
-    let mut lost = lost_entries(&set, progress)?;
-    let directories: Vec<_> = lost.iter().filter(|entry| entry.name.names_a_directory()).collect();
-    for entry in &directories {
-        let remembered =
-            Remembered { name: entry.name.stem().to_owned(), parent: entry.directory_id };
-        if let Some(found) = set.member_mut(entry.id.rvn).ok().and_then(Volume::found_mut) {
-            found.remembered.insert((entry.id, entry.generation), remembered);
+    let set = VolumeSet::bind(volumes)?;
+    let names = Names::read(&set, progress)?;
+    let mut namer = Namer::new(&set, &names);
+    for volume in set.members() {
+        for found in volume.found().map_or(&[][..], FoundHeaders::all) {
+            namer.meet(FileId {
+                number: found.number,
+                sequence: found.sequence,
+                rvn: volume.rvn(),
+            });
         }
     }
-    if !directories.is_empty() {
-        // The paths of the entries themselves may run through the directories just named.
-        lost = lost_entries(&set, progress)?;
-    }
+    let lost = namer.lost_entries();
     Ok(Sweep { set, findings, lost })
 }

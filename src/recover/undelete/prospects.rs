@@ -5,25 +5,27 @@ use std::ops::Range;
 use rangemap::{RangeMap, RangeSet};
 use rustc_hash::FxHashMap;
 
+use crate::catalog::volume::{is_erased, reused_blocks};
+use crate::catalog::{Doubt, File};
 use crate::device::Lbn;
+use crate::ods2::names::Namer;
 use crate::ods2::{
     Census, Chain, Claim, Claims, Damage, Date, Error, Extent, FileBlocks, FileId, HeaderState,
-    Paths, Slot, StorageBitmap, Vbn, VolumeSet,
+    Slot, StorageBitmap, Vbn, VolumeSet,
 };
 use crate::progress::Progress;
-use crate::recover::doubts::{is_erased, reused_blocks};
 use crate::vms::VmsTime;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Outlook {
     Whole,
     PartlyReused,
     Erased,
-    /// A header is gone, or the map cannot be right.
+    /// A header or some of the data is gone, or the map cannot be right.
     Incomplete,
 }
 
-impl Verdict {
+impl Outlook {
     pub fn name(self) -> &'static str {
         match self {
             Self::Whole => "whole",
@@ -36,9 +38,9 @@ impl Verdict {
 
 pub struct Prospect {
     pub slot: Slot,
-    pub path: String,
-    pub verdict: Verdict,
-    pub damage: Vec<Damage>,
+    pub file: File,
+    pub outlook: Outlook,
+    pub damage: Vec<Doubt>,
     /// True as well of a file whose blocks were reused only by one that has been deleted in its turn.
     pub can_return: bool,
 }
@@ -74,7 +76,7 @@ struct Ownership {
 
 pub struct Assessor<'a> {
     set: &'a VolumeSet,
-    paths: Paths<'a>,
+    namer: Namer<'a>,
     volumes: FxHashMap<u8, Ownership>,
 }
 
@@ -88,7 +90,7 @@ fn overlaps(
 }
 
 impl<'a> Assessor<'a> {
-    pub fn new(set: &'a VolumeSet, census: &Census, ages: &Ages) -> Self {
+    pub fn new(set: &'a VolumeSet, namer: Namer<'a>, census: &Census, ages: &Ages) -> Self {
         let volumes = set.members().iter().zip(&census.members).map(|(volume, member)| {
             let (deleted, in_use): (Vec<Claim>, _) =
                 member.claims.iter().partition(|claim| claim.state == HeaderState::Deleted);
@@ -108,44 +110,56 @@ impl<'a> Assessor<'a> {
             };
             (volume.rvn(), ownership)
         });
-        Self { set, paths: Paths::new(set), volumes: volumes.collect() }
+        Self { set, namer, volumes: volumes.collect() }
     }
 
-    pub fn judge(&mut self, slot: Slot, path: String) -> Prospect {
+    /// `doubts` are those of the data itself, which do not keep the file from coming back.
+    pub fn judge(&mut self, slot: Slot, file: File, doubts: Vec<Doubt>) -> Prospect {
+        let prospect =
+            Prospect { slot, file, outlook: Outlook::Whole, damage: Vec::new(), can_return: true };
         // A directory was empty when it was deleted, so it comes back with a new block.
-        if slot.header.is_directory() {
+        if prospect.file.is_directory {
+            return prospect;
+        }
+        let chain = self.set.chain(&prospect.slot);
+        let blocks = self.set.blocks_of(&chain);
+        if let Some((outlook, damage)) = self.obstacle(&chain, &blocks) {
             return Prospect {
-                slot,
-                path,
-                verdict: Verdict::Whole,
-                damage: Vec::new(),
-                can_return: true,
+                outlook,
+                damage: damage.into_iter().map(Doubt::from).collect(),
+                can_return: false,
+                ..prospect
             };
         }
-        let chain = self.set.chain(&slot);
-        let file = self.set.blocks_of(&chain);
-        let (verdict, damage, can_return) = if is_erased(self.set, &slot) {
-            (Verdict::Erased, vec![Damage::Erased], false)
-        } else if let flaws @ [_, ..] = &self.flaws(&chain, &file)[..] {
-            (Verdict::Incomplete, flaws.to_vec(), false)
-        } else if let taken @ [_, ..] = &self.reused(&file, &chain, true)[..] {
-            (Verdict::PartlyReused, taken.to_vec(), false)
-        } else {
-            let overwritten = self.reused(&file, &chain, false);
-            (
-                if overwritten.is_empty() { Verdict::Whole } else { Verdict::PartlyReused },
-                overwritten,
-                true,
-            )
-        };
-        for (_, rvn, extent) in
-            file.extents().filter(|(_, _, extent)| can_return && !extent.is_hole())
-        {
-            self.volumes.get_mut(&rvn).into_iter().for_each(|volume| {
-                volume.promised.insert(extent.clusters(volume.cluster), slot.id)
-            });
+        for (_, rvn, extent) in blocks.extents().filter(|(_, _, extent)| !extent.is_hole()) {
+            if let Some(volume) = self.volumes.get_mut(&rvn) {
+                volume.promised.insert(extent.clusters(volume.cluster), prospect.slot.id);
+            }
         }
-        Prospect { slot, path, verdict, damage, can_return }
+        let overwritten = self.reused(&blocks, &chain, false);
+        let outlook = match (overwritten.is_empty(), doubts.is_empty()) {
+            (true, true) => Outlook::Whole,
+            (true, false) => Outlook::Incomplete,
+            (false, _) => Outlook::PartlyReused,
+        };
+        Prospect {
+            outlook,
+            damage: overwritten.into_iter().map(Doubt::from).chain(doubts).collect(),
+            ..prospect
+        }
+    }
+
+    /// What keeps a file from coming back.
+    fn obstacle(&mut self, chain: &Chain, file: &FileBlocks) -> Option<(Outlook, Vec<Damage>)> {
+        if is_erased(self.set, &chain.headers[0]) {
+            return Some((Outlook::Erased, vec![Damage::Erased]));
+        }
+        let flaws = self.flaws(chain, file);
+        if !flaws.is_empty() {
+            return Some((Outlook::Incomplete, flaws));
+        }
+        let taken = self.reused(file, chain, true);
+        (!taken.is_empty()).then_some((Outlook::PartlyReused, taken))
     }
 
     /// What would make the volume unsound if the headers were revived as they are.
@@ -208,10 +222,10 @@ impl<'a> Assessor<'a> {
                 return vec![(blocks, "a file whose header is unreadable".to_owned())];
             }
             let mut name = |id: FileId| {
-                let name = self
-                    .set
-                    .slot(id)
-                    .map_or_else(|_| format!("file {id}"), |slot| self.paths.full_name(&slot));
+                let name = self.set.slot(id).map_or_else(
+                    |_| format!("file {id}"),
+                    |slot| self.namer.name_of(&slot).to_string(),
+                );
                 if in_use { name } else { format!("{name}, itself deleted since") }
             };
             owners.into_iter().map(|(part, id)| (part, name(id))).collect()

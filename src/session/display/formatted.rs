@@ -1,9 +1,12 @@
 //! Structures, a field to a line, from the tables of fields.
 
+use crate::catalog::File;
 use crate::device::Block;
 use crate::ods2::fields::{Field, Flag, Kind, Structure, fh2, fi5};
+use crate::ods2::{AccessEntry, Date};
 use crate::ods2::{Header, Level, Pointer, parse_directory_block};
 use crate::rms::RightsList;
+use crate::vms::Uic;
 use crate::vms::bytes::{is_zero, long};
 use crate::vms::text::dump_text;
 
@@ -51,9 +54,8 @@ fn header_value(header: &Header, field: &Field, rights: Option<&RightsList>) -> 
     let value = field.get(&header.0);
     Some(match (field.name(), field.kind) {
         ("RTYPE", _) => coded(RECORD_TYPES, value & 0xF),
-        ("FILEOWNER", _) => rights
-            .and_then(|rights| rights.owner_name(header.owner()))
-            .unwrap_or_else(|| header.owner().to_string()),
+        ("FILEOWNER", _) => owner_text(header.owner(), rights),
+        ("RATTRIB", _) if header.attributes().is_symbolic_link() => "Symbolic link".to_owned(),
         ("RU_ACTIVE", _) => coded(&["None", "RMS", "DBMS", "Rdb", "Checkpoint"], value),
         ("LINKCOUNT", _) if value == 0 && header.level() == Level::Two => return None,
         ("HIGHWATER", _) => value.saturating_sub(1).to_string(),
@@ -75,10 +77,12 @@ fn push_fields(
             lines.push("    VAX-11 RMS attributes".to_owned());
         }
         let indent = if field.symbol.starts_with("FAT") { 8 } else { 4 };
-        header_value(header, field, rights)
-            .into_iter()
-            .for_each(|value| push(lines, indent, field.label, &value));
-        if *field == fh2::RTYPE {
+        if let Some(value) = header_value(header, field, rights) {
+            push(lines, indent, field.label, &value);
+        }
+        if *field == fh2::RTYPE && header.attributes().is_symbolic_link() {
+            push(lines, indent, "File organization", "Special, symbolic link");
+        } else if *field == fh2::RTYPE {
             push(
                 lines,
                 indent,
@@ -176,4 +180,51 @@ pub fn directory_lines(block: &Block) -> Vec<String> {
     .into_iter()
     .chain(rows)
     .collect()
+}
+
+/// The same for a file that has no header of its own, such as one in a save set.
+pub fn attribute_lines(
+    file: &File,
+    access: &[Vec<u8>],
+    rights: Option<&RightsList>,
+) -> Vec<String> {
+    let attributes = &file.attributes;
+    let date = |date| {
+        Some(file.date(date))
+            .filter(|time| time.0 != 0)
+            .map_or(NONE.to_owned(), |time| time.to_string())
+    };
+    let mut lines = vec!["Attributes".to_owned()];
+    for (label, value) in [
+        (fh2::FID.label, file.id.to_string()),
+        (fh2::RTYPE.label, coded(RECORD_TYPES, (attributes.0[0] & 0xF).into())),
+        ("File organization", coded(ORGANIZATIONS, (attributes.0[0] >> 4).into())),
+        ("Carriage control", attributes.carriage_control().name().to_owned()),
+        (fh2::RSIZE.label, attributes.record_size().to_string()),
+        (fh2::HIBLK.label, attributes.allocated_blocks().to_string()),
+        ("Length in bytes", attributes.byte_length().to_string()),
+        (fh2::FILEOWNER.label, owner_text(file.owner, rights)),
+        (fh2::FILEPROT.label, file.protection.to_string()),
+        (fi5::REVISION.label, file.revision.to_string()),
+        (fi5::CREDATE.label, date(Date::Created)),
+        (fi5::REVDATE.label, date(Date::Revised)),
+        (fi5::EXPDATE.label, date(Date::Expires)),
+        (fi5::BAKDATE.label, date(Date::BackedUp)),
+    ] {
+        push(&mut lines, 4, label, &value);
+    }
+    for entry in access {
+        push_wrapped(
+            &mut lines,
+            "    ".to_owned(),
+            &AccessEntry(entry).describe(&|uic| rights?.owner_name(uic)),
+            ",",
+        );
+    }
+    lines
+}
+
+/// An owner by name, if the rights database has one.
+pub fn owner_text(owner: Uic, rights: Option<&RightsList>) -> String {
+    rights.and_then(|rights| rights.owner_name(owner)).unwrap_or_else(|| owner.to_string())
 }

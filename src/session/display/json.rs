@@ -38,6 +38,9 @@ pub fn describe(block: &Block, kind: BlockKind, unit: &str, number: Option<u64>)
             let header = Header(*block);
             row["valid"] = json!(header.state(0) == HeaderState::Valid);
             row["name"] = json!(header.name().to_string());
+            if header.attributes().is_symbolic_link() {
+                row["symbolic_link"] = json!(true);
+            }
             row["extents"] = header
                 .extents()
                 .map(|extent| json!({ "lbn": extent.lbn.0, "count": extent.count }))

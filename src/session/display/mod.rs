@@ -7,5 +7,5 @@ pub mod json;
 mod listing;
 
 pub use changes::differing;
-pub use formatted::header_lines;
-pub use listing::listing_line;
+pub use formatted::{attribute_lines, header_lines, owner_text};
+pub use listing::{ListingLine, state_mark};

@@ -5,26 +5,27 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use super::{LogKind, Outputs};
+use crate::catalog::{self, Selector};
 use crate::dcl::Value;
 use crate::logs::Channel;
 use crate::logs::{Input, Report, Tally};
-use crate::ods2::{Slot, Span};
-use crate::recover::Doubts;
+use crate::ods2::Span;
 use crate::rms::RightsList;
-use crate::session::operands::named_files;
+use crate::session::host_paths::with_default_type;
+use crate::session::operands::{file_spec, named_files};
 use crate::session::selection::{Scope, Selection};
 use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::FileSpec;
 
-enum Source<'a> {
+enum Origin<'a> {
     /// Open from the start, so that it can be read even if an output takes its name.
     Host(File, u64),
-    Volume(&'a Selection, Box<Slot>),
+    Volume(&'a Selection, Box<catalog::File>),
 }
 
 pub struct Inputs<'a> {
     kind: &'static LogKind,
-    files: Vec<(String, Source<'a>)>,
+    files: Vec<(String, Origin<'a>)>,
 }
 
 impl<'a> Inputs<'a> {
@@ -53,11 +54,22 @@ impl<'a> Inputs<'a> {
             _ => {}
         }
         for name in names {
-            let path = session.host.path(name);
+            let path =
+                session.host.path(name).map(|path| with_default_type(path, kind.usual_type()));
             let is_on_host =
                 name.text.contains('/') || path.as_ref().is_ok_and(|path| path.exists());
             match volume.filter(|_| !is_on_host) {
-                Some(selection) => inputs.add_from(selection, name.parse()?, out)?,
+                Some(selection) => {
+                    let spec = file_spec(session, name)?;
+                    let typed = spec.clone().with_default_type(kind.usual_type());
+                    // A file of another type is still found, if none has the usual one.
+                    let has_usual = typed != spec
+                        && !Selector::existing(typed.clone())
+                            .collect(selection.underlying_catalog(), out)?
+                            .0
+                            .is_empty();
+                    inputs.add_from(selection, if has_usual { typed } else { spec }, out)?;
+                }
                 None => inputs.add_host_file(&path?)?,
             }
         }
@@ -67,7 +79,7 @@ impl<'a> Inputs<'a> {
     fn add_host_file(&mut self, path: &Path) -> Outcome {
         let opened = File::open(path).and_then(|file| match file.metadata()? {
             metadata if metadata.is_dir() => Err(ErrorKind::IsADirectory.into()),
-            metadata => Ok(Source::Host(file, metadata.len())),
+            metadata => Ok(Origin::Host(file, metadata.len())),
         });
         self.files.push((
             path.display().to_string(),
@@ -78,13 +90,18 @@ impl<'a> Inputs<'a> {
 
     /// The versions of a file are read oldest first.
     fn add_from(&mut self, selection: &'a Selection, spec: FileSpec, out: &Output<'_>) -> Outcome {
-        let mut files = named_files(selection, spec, out)?;
-        files.sort_by_cached_key(|(_, path)| {
-            let (base, version) = path.rsplit_once(';').unwrap_or((path, ""));
-            (base.to_owned(), version.parse::<u16>().ok())
+        let mut files = named_files(selection, &Selector::existing(spec), out)?;
+        files.sort_by_cached_key(|file| {
+            (
+                file.name.directory.to_string(),
+                file.name.file.base().to_owned(),
+                file.name.file.version(),
+            )
         });
         self.files.extend(
-            files.into_iter().map(|(slot, path)| (path, Source::Volume(selection, Box::new(slot)))),
+            files
+                .into_iter()
+                .map(|file| (file.name.to_string(), Origin::Volume(selection, Box::new(file)))),
         );
         Ok(())
     }
@@ -114,14 +131,14 @@ impl<'a> Inputs<'a> {
 
     /// [`Self::name_with`] the usual file type.
     fn name_of_copy(&self) -> String {
-        self.name_with(self.kind.usual_name.rsplit('.').next().unwrap_or_default())
+        self.name_with(self.kind.usual_type())
     }
 
     /// The volume's names for owners, unless an input is a host file, which may be another system's.
     pub fn rights(&self, out: &Output<'_>) -> Result<Option<&'a RightsList>, Failure> {
-        let has_host_file = self.files.iter().any(|(_, source)| matches!(source, Source::Host(..)));
+        let has_host_file = self.files.iter().any(|(_, source)| matches!(source, Origin::Host(..)));
         match self.files.first() {
-            Some(&(_, Source::Volume(selection, _))) if !has_host_file => selection.rights(out),
+            Some(&(_, Origin::Volume(selection, _))) if !has_host_file => selection.rights(out),
             _ => Ok(None),
         }
     }
@@ -137,20 +154,17 @@ impl<'a> Inputs<'a> {
         for (name, source) in self.files {
             let name = name.as_str();
             let tally = match source {
-                Source::Host(mut file, length) => outputs.read(
+                Origin::Host(mut file, length) => outputs.read(
                     &mut report,
                     self.kind,
                     Input { name, length, bytes: &mut file },
                 )?,
-                Source::Volume(selection, slot) => {
-                    let set = selection.underlying_set();
-                    let mut reader = set.open(&slot, Span::Contents);
-                    let input = Input { name, length: reader.length(), bytes: &mut reader };
+                Origin::Volume(selection, file) => {
+                    let mut contents =
+                        selection.underlying_catalog().open(&file, Span::Contents, out)?;
+                    let input = Input { name, length: contents.length(), bytes: &mut contents };
                     let tally = outputs.read(&mut report, self.kind, input);
-                    out.damage(
-                        name,
-                        &[Doubts::new(set).about(&slot, out)?, reader.damage()].concat(),
-                    )?;
+                    out.damage(name, &contents.doubts())?;
                     tally?
                 }
             };

@@ -8,8 +8,8 @@ use super::{LogKind, encoding};
 use crate::dcl::Command;
 use crate::host;
 use crate::logs::{self, Channel, Input, Listener, Notice, Outlet, Report, Tally};
+use crate::progress::Held;
 use crate::progress::{Cancelled, Position, Progress};
-use crate::session::HeldFailure;
 use crate::session::{Failure, Message, Outcome, Output, Session, Stream, messages};
 use crate::vms::text::counted;
 
@@ -71,7 +71,7 @@ impl<'a> Outputs<'a> {
         file: &str,
         work: impl FnOnce(&mut Outlet<'_>) -> Result<T, logs::Error>,
     ) -> Result<T, Failure> {
-        let mut relay = Relay { outputs: self, kind, file, failure: HeldFailure::default() };
+        let mut relay = Relay { outputs: self, kind, file, failure: Held::default() };
         work(&mut Outlet::new(&mut relay)).map_err(|error| match error {
             logs::Error::Cancelled(_) => relay.failure.or(Cancelled),
             logs::Error::Read(cause) => messages::cannot_read(Path::new(file), cause).into(),
@@ -114,7 +114,7 @@ struct Relay<'r, 'a> {
     outputs: &'r mut Outputs<'a>,
     kind: &'r LogKind,
     file: &'r str,
-    failure: HeldFailure,
+    failure: Held<Failure>,
 }
 
 impl Listener for Relay<'_, '_> {

@@ -16,6 +16,12 @@ pub struct LogKind {
     pub bad_record: fn(&str, Flaw) -> Message,
 }
 
+impl LogKind {
+    pub fn usual_type(&self) -> &'static str {
+        self.usual_name.rsplit('.').next().unwrap_or_default()
+    }
+}
+
 /// /CSV wins over a program that was started with `--json`.
 pub fn encoding(command: &Command, out: &Output<'_>) -> Option<Encoding> {
     command.has("CSV").then_some(Encoding::Csv).or(out.is_json().then_some(Encoding::Json))

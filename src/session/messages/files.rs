@@ -3,12 +3,32 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use crate::catalog::Name;
 use crate::ods2::FileId;
 use crate::session::Message;
 
 messages! {
     no_files() = 'I' "NOFILES" "No files found";
-    no_such_file(spec: &str) = 'E' "NOSUCHFILE" "No file on the volume matches {spec}; DIRECTORY lists them, with the deleted ones";
+    no_such_file(spec: &str) = 'E' "NOSUCHFILE" "No file on the volume matches {spec}; DIRECTORY lists them";
+    only_deleted(spec: &str, file: &Name, number: u32) = 'E' "NOSUCHFILE" "No file on the volume matches {spec}, but the deleted {file} (FID {number}) does: TYPE /DELETED and EXTRACT /DELETED read it, and UNDELETE brings it back";
+    not_deleted(spec: &str, file: &Name) = 'E' "NOSUCHFILE" "No deleted file matches {spec}; {file} has not been deleted";
+    no_deleted_file(spec: &str) = 'E' "NOSUCHFILE" "No deleted file matches {spec}; UNDELETE /LIST shows those that there are";
+    none_selected(spec: &str) = 'E' "NOSUCHFILE" "Files match {spec}, but the qualifiers rule them all out";
+    no_file_with_id() = 'E' "NOSUCHFILE" "No file has that ID; DIRECTORY lists them";
+    only_a_name(file: &Name) = 'E' "NOSUCHFILE" "Only the name of {file} is left; SELECT /SCAN may find a copy of its header";
+    found_elsewhere(file: &Name) = 'I' "HINT" "There is {file}";
+    other_device(device: &str, path: &Path, selected: &str) = 'E' "OTHERDEV" "{device}: is {}, but {selected} is selected; SELECT {device}: first", path.display();
+    unknown_device(device: &str, selected: &str) = 'E' "NOSUCHDEV" "{device}: is not known to be the selected disk; leave it out, or say so with DEFINE {device} {selected}";
+    catalog_error(error: impl Display) = 'E' "NOTVOLUME" "{error}";
+    symbolic_link(file: &Name, target: &str) = 'I' "SYMLINK" "{file} is a symbolic link to {target}";
+    remark(file: impl Display, remark: &str) = 'I' "REMARK" "{file}: {remark}";
+    binary_file(file: &Name) = 'W' "BINARY" "{file} is not text; EXTRACT copies it, and TYPE /RECORDS shows its records";
+    more_kept_exact(files: &str, more: u64) = 'I' "KEPTEXACT" "Written as exact bytes, not as text: {files} in all; the manifest has the other {more}";
+    more_remarks(files: &str) = 'I' "REMARK" "The manifest has remarks on {files} in all";
+    names_unlinked(names: &str) = 'I' "NOLINK" "Only in the manifest, without a link: {names}";
+    no_such_directory(directory: &str) = 'E' "NOSUCHDIR" "There is no directory {directory}; DIRECTORY /TOTAL [000000...] lists them";
+    not_one_directory(spec: &str) = 'E' "NOSUCHDIR" "{spec} is not one directory, such as [SMITH], [.SUB] or [-]";
+    no_default() = 'I' "NODEFAULT" "There is no default directory, so a bare name means any directory";
     several_files(spec: &str, first: &str, second: &str) = 'E' "MANYFILES" "More than one file matches {spec}, such as {first} and {second}";
     no_match() = 'I' "NOMATCH" "Nothing was found";
     unknown_owner(name: &str) = 'E' "NOSUCHID" "{name} is not a UIC such as [23,45] (octal) or %X8001000A, nor a name in the volume's RIGHTSLIST.DAT";

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::named::named_file;
 use crate::dcl::{Command, Kind, Qualifier, Value};
 use crate::device::Lbn;
 use crate::ods2::FileId;
-use crate::session::Failure;
 use crate::session::selection::{Place, Selection};
+use crate::session::{Failure, Output, Session};
 
 /// The file that SAVE and RESTORE use if none is named.
 pub const SAVED_BLOCKS: &str = "DISKBLOCK.DMP";
@@ -25,6 +26,30 @@ pub fn target(
         return Ok(Some((selection.place_of(id)?, Some(id))));
     }
     number.map(|number| Ok((selection.place(number.number()?)?, None))).transpose()
+}
+
+/// The value of /FID, or else `parameter`, if that is a file specification and not a number.
+pub fn file_operand<'a>(command: &'a Command, parameter: Option<&'a Value>) -> Option<&'a Value> {
+    let is_name = |value: &&Value| {
+        value.text.contains(['.', '[', '<', ';'])
+            || value.text.starts_with(|first: char| first.is_alphabetic() || "*$_^".contains(first))
+    };
+    command.value("FID").or(parameter).filter(is_name)
+}
+
+/// Like [`target`], but a file specification stands for the header of that file.
+pub fn target_or_file(
+    session: &Session,
+    command: &Command,
+    parameter: Option<&Value>,
+    out: &Output<'_>,
+) -> Result<Option<(Place, Option<FileId>)>, Failure> {
+    let selection = session.selected()?;
+    let Some(name) = file_operand(command, parameter) else {
+        return target(selection, command, parameter);
+    };
+    let (set, file) = (selection.set()?, named_file(session, name, out)?);
+    Ok(Some((Place { member: set.position(file.id.rvn)?, block: file.header_lbn }, Some(file.id))))
 }
 
 /// The blocks of /BLOCKS. Without END or COUNT there are `default_count` of them, or else all to the end.

@@ -6,10 +6,13 @@ use rangemap::RangeSet;
 use rustc_hash::FxHashMap;
 
 use super::FID;
+use super::specs::{EXCLUDE, exclusions, file_specs};
+use crate::catalog::{MapTest, Selector, States};
 use crate::dcl::{Command, Kind, Qualifier, SyntaxError, Value};
 use crate::device::Lbn;
-use crate::ods2::{Date, FileId, Slot};
-use crate::recover::{self, Selector, States};
+use crate::ods2::{Date, FileId};
+use crate::recover;
+use crate::session::Session;
 use crate::session::selection::{Selection, total_blocks};
 use crate::session::{Failure, Output, messages};
 use crate::vms::{FileSpec, Uic, VmsTime};
@@ -31,6 +34,7 @@ pub const FILE_QUALIFIERS: &[Qualifier] = &[
     Qualifier::flag("EXPIRED"),
     Qualifier::flag("PLACEMENT"),
     Qualifier::flag("DAMAGED").added(),
+    EXCLUDE,
 ];
 pub const FILE_CONFLICTS: [&[&str]; 2] =
     [&["VALID", "DELETED"], &["CREATED", "MODIFIED", "BACKUP", "EXPIRED"]];
@@ -53,11 +57,10 @@ fn size(keyword: &Value) -> Result<RangeInclusive<u64>, SyntaxError> {
         return Err(keyword.refused("SIZE needs limits: SIZE=(MINIMUM=n,MAXIMUM=m)"));
     }
     for limit in &keyword.items {
-        *if limit.keyword(&["MINIMUM", "MAXIMUM"])? == "MINIMUM" {
-            &mut least
-        } else {
-            &mut most
-        } = limit.item()?.number()?;
+        match limit.keyword(&["MINIMUM", "MAXIMUM"])? {
+            "MINIMUM" => least = limit.item()?.number()?,
+            _ => most = limit.item()?.number()?,
+        }
     }
     if least > most { Err(keyword.refused("MINIMUM is above MAXIMUM")) } else { Ok(least..=most) }
 }
@@ -88,21 +91,22 @@ pub fn owner(
 
 /// The selector for a command that takes [`FILE_QUALIFIERS`]. `states` applies without /VALID or /DELETED.
 pub fn selector(
-    selection: &Selection,
+    session: &Session,
     command: &Command,
-    spec: Option<&Value>,
+    names: &[Value],
     states: States,
     out: &Output<'_>,
 ) -> Result<Selector, Failure> {
     command.needs("COUNT", &["LBN"])?;
-    let (set, lbns) = (selection.set()?, ranges(command)?);
+    let (selection, lbns) = (session.selected()?, ranges(command)?);
+    selection.catalog()?;
     let is_one_block = command.values("LBN").len() == 1 && total_blocks(&lbns) == 1;
     let mut blocks = Vec::new();
     if command.has("LBN") {
         blocks.push(FxHashMap::from_iter([(selection.volume()?.rvn(), lbns)]));
     }
     if command.has("DAMAGED") {
-        let members = set.members().iter().zip(&selection.members);
+        let members = selection.set()?.members().iter().zip(&selection.members);
         blocks.push(
             members
                 .map(|(volume, member)| {
@@ -121,15 +125,26 @@ pub fn selector(
     // A file that never expires has not expired before any date, while one never backed up is overdue.
     let earliest = VmsTime((date == Date::Expires).into());
     let id = |name| command.parsed::<FileId>(name).map(|id| id.map(|id| selection.absolute(id)));
+    let mut specs = file_specs(session, names)?;
+    let is_by_place = command.which(&["FID", "LBN", "BACKFID", "DAMAGED"]).is_some();
+    if specs.is_empty()
+        && !is_by_place
+        && let Some(default) = &session.default_directory
+    {
+        specs.extend(FileSpec::default().within(default));
+    }
     Ok(Selector {
-        spec: spec.map(Value::parse).transpose()?,
+        specs,
+        excluded: exclusions(session, command)?,
         id: id("FID")?,
         states: command
             .which(&["VALID", "DELETED"])
             .map_or(states, |name| if name == "VALID" { States::Valid } else { States::Deleted }),
-        blocks,
-        placement: command.has("PLACEMENT"),
-        first_only: is_one_block && command.has("VALID"),
+        map: MapTest {
+            blocks,
+            placement: command.has("PLACEMENT"),
+            first_only: is_one_block && command.has("VALID"),
+        },
         back_link: id("BACKFID")?,
         owner: command
             .value("BY_OWNER")
@@ -140,23 +155,4 @@ pub fn selector(
             .or(before)
             .map(|_| (date, since.unwrap_or(earliest)..before.unwrap_or(VmsTime(i64::MAX)))),
     })
-}
-
-/// The existing files that `spec` names, each with its path: at least one, and by default the highest versions.
-pub fn named_files(
-    selection: &Selection,
-    spec: FileSpec,
-    out: &Output<'_>,
-) -> Result<Vec<(Slot, String)>, Failure> {
-    let shown = spec.to_string();
-    let (files, unread) =
-        Selector::existing(spec.highest_by_default()).collect(selection.underlying_set(), out)?;
-    if files.is_empty() {
-        out.unread_headers(&unread)?;
-        return Err(messages::no_such_file(&shown).into());
-    }
-    unread
-        .into_iter()
-        .try_for_each(|(_, numbers)| out.say(messages::unreadable_headers(numbers, "")))?;
-    Ok(files)
 }

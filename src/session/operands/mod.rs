@@ -3,10 +3,15 @@
 mod address;
 mod blocks;
 mod files;
+mod named;
 mod qualifiers;
+mod specs;
 
 pub use address::{SIZES, address, field_names, sized};
-pub use blocks::{BLOCKS, FID, SAVED_BLOCKS, block_range, target};
-pub use files::{FILE_CONFLICTS, FILE_QUALIFIERS, moment, named_files, owner, selector};
+pub use blocks::{BLOCKS, FID, SAVED_BLOCKS, block_range, file_operand, target, target_or_file};
+pub use files::{FILE_CONFLICTS, FILE_QUALIFIERS, moment, owner, selector};
 
 pub use qualifiers::{CONFIRM, JSON, OUTPUT};
+
+pub use named::{named_file, named_files, no_match};
+pub use specs::{EXCLUDE, exclusions, file_spec, file_specs, is_selected_device};

@@ -101,7 +101,7 @@ impl Selection {
             cause: std::io::Error::other("it is a hole in a sparse file"),
         };
         let (rvn, lbn) = blocks.locate(Vbn::of(place.block)).ok_or_else(is_hole)?;
-        Ok((self.set.position(rvn)?, lbn))
+        Ok((self.volumes.set().position(rvn)?, lbn))
     }
 
     /// The warning that is due if `place` is the last block of a host file, and `block` has outgrown it.

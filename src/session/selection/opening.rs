@@ -7,10 +7,11 @@ use std::sync::Arc;
 use rangemap::RangeSet;
 
 use super::{Indexing, Member, Scope, Selection, mapfiles};
+use crate::catalog::volume::VolumeSource;
 use crate::device::BlockDevice;
 use crate::device::disk::{Addressing, Disk, DraftChoice, JournalChoice};
 use crate::device::image::{Format, Image, OpenOptions};
-use crate::ods2::{MountError, MountNote, Volume, VolumeSet, volume_list};
+use crate::ods2::{Mapping, MountError, MountNote, Volume, VolumeSet, volume_list};
 use crate::recover::{self, Findings, Nested};
 use crate::session::{Failure, Outcome, Output, messages};
 use crate::vms::text::counted;
@@ -27,6 +28,21 @@ pub struct DiskChoice {
     pub journal: JournalChoice,
     pub draft: DraftChoice,
     pub indexing: Indexing,
+}
+
+impl DiskChoice {
+    /// A disk as SELECT opens it without qualifiers.
+    pub fn read_only(name: &str, path: PathBuf) -> Self {
+        Self {
+            name: name.to_owned(),
+            path,
+            options: OpenOptions { holds_volume: Some(Volume::is_on), ..OpenOptions::default() },
+            bad_map: None,
+            journal: JournalChoice::Usual,
+            draft: DraftChoice::None,
+            indexing: Indexing::Mount(Mapping::Automatic),
+        }
+    }
 }
 
 fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> {
@@ -159,7 +175,7 @@ fn sweep(
     let lost: Vec<_> = swept.lost.iter().filter(|entry| !entry.id.looks_reserved()).collect();
     lost.iter()
         .take(MOST_LOST_ENTRIES)
-        .try_for_each(|entry| out.say(messages::lost_entry(&entry.path(), entry.id)))?;
+        .try_for_each(|entry| out.say(messages::lost_entry(&entry.name.to_string(), entry.id)))?;
     if lost.len() > MOST_LOST_ENTRIES {
         out.say(messages::more_lost_entries(lost.len() - MOST_LOST_ENTRIES))?;
     }
@@ -204,7 +220,7 @@ impl Selection {
         }
         Ok(Self {
             members: members.into_iter().map(|(_, member)| member).collect(),
-            set,
+            volumes: VolumeSource::new(set),
             scope: if options.plain_file { Scope::HostFile } else { Scope::Volume },
             current: 0,
             is_writable,
@@ -219,18 +235,20 @@ impl Selection {
     /// Where that fails the old map stays, so that the damage can be put right by FID.
     pub fn remap(&mut self) {
         self.gather_forced_reads();
-        let remounted = self.members.iter().zip(self.set.members()).map(|(member, old)| {
-            let Indexing::Mount(mapping) = member.indexing else { return old.clone() };
-            let keeps_its_place = |new: &Volume| self.members.len() == 1 || new.rvn() == old.rvn();
-            Volume::mount(member.device(), mapping)
-                .ok()
-                .map(|(volume, _)| volume)
-                .filter(keeps_its_place)
-                .unwrap_or_else(|| old.clone())
-        });
-        if let Ok(set) = VolumeSet::bind(remounted.collect()) {
-            self.set = set;
-        }
+        let remounted =
+            self.members.iter().zip(self.volumes.set().members()).map(|(member, old)| {
+                let Indexing::Mount(mapping) = member.indexing else { return old.clone() };
+                let keeps_its_place =
+                    |new: &Volume| self.members.len() == 1 || new.rvn() == old.rvn();
+                Volume::mount(member.device(), mapping)
+                    .ok()
+                    .map(|(volume, _)| volume)
+                    .filter(keeps_its_place)
+                    .unwrap_or_else(|| old.clone())
+            });
+        let set =
+            VolumeSet::bind(remounted.collect()).unwrap_or_else(|_| self.volumes.set().clone());
+        self.volumes = VolumeSource::new(set);
         // Those reads were not the user's.
         self.members.iter().for_each(|member| drop(member.disk.take_forced_reads()));
     }

@@ -7,13 +7,14 @@ use std::sync::Arc;
 
 use rangemap::RangeSet;
 
+use crate::catalog::volume::VolumeSource;
+use crate::catalog::{self, Source};
 use crate::device::disk::{Disk, DraftChoice};
 use crate::device::image::Image;
 use crate::device::{Block, BlockDevice, Lbn};
 use crate::ods2::Mapping;
 use crate::ods2::{FileBlocks, FileId, Header, Slot, Volume, VolumeSet};
 use crate::progress::Progress;
-use crate::recover;
 use crate::rms::RightsList;
 use crate::session::{Failure, Message, Outcome, Output, messages};
 
@@ -60,7 +61,7 @@ pub struct Place {
 pub struct Selection {
     /// In the order of the set's members.
     pub members: Vec<Member>,
-    pub(super) set: VolumeSet,
+    pub(super) volumes: VolumeSource,
     pub scope: Scope,
     /// The member that bare block numbers refer to.
     pub current: usize,
@@ -77,7 +78,7 @@ impl Selection {
     /// The volumes, unless a file is selected.
     pub fn set(&self) -> Result<&VolumeSet, Message> {
         if matches!(self.scope, Scope::Volume) {
-            Ok(&self.set)
+            Ok(self.volumes.set())
         } else {
             Err(messages::not_a_volume())
         }
@@ -85,7 +86,23 @@ impl Selection {
 
     /// The volumes, even if a file on them is selected.
     pub fn underlying_set(&self) -> &VolumeSet {
-        &self.set
+        self.volumes.set()
+    }
+
+    /// The volumes as a catalog, for the commands that need their headers too.
+    pub fn volumes(&self) -> &VolumeSource {
+        &self.volumes
+    }
+
+    /// The files, unless one of them is selected.
+    pub fn catalog(&self) -> Result<&dyn Source, Message> {
+        self.set()?;
+        Ok(self.underlying_catalog())
+    }
+
+    /// The files, even if one of them is selected.
+    pub fn underlying_catalog(&self) -> &dyn Source {
+        &self.volumes
     }
 
     pub fn volume(&self) -> Result<&Volume, Message> {
@@ -154,13 +171,13 @@ impl Selection {
 
     /// A FID as typed, in which RVN 0 means the current member.
     pub fn absolute(&self, id: FileId) -> FileId {
-        id.seen_from(self.set.members()[self.current].rvn())
+        id.seen_from(self.volumes.set().members()[self.current].rvn())
     }
 
     /// The place of a header.
     pub fn place_of(&self, id: FileId) -> Result<Place, Failure> {
         let member = self.set()?.position(self.absolute(id).rvn)?;
-        Ok(Place { member, block: self.set.members()[member].header_lbn(id.number)? })
+        Ok(Place { member, block: self.volumes.set().members()[member].header_lbn(id.number)? })
     }
 
     pub fn read(&self, place: Place) -> Result<Block, Failure> {
@@ -169,7 +186,8 @@ impl Selection {
 
     /// `block` as the header that it would be at `place`.
     pub fn slot_of(&self, place: Option<Place>, block: &Block) -> Slot {
-        let volume = &self.set.members()[place.map_or(self.current, |place| place.member)];
+        let volume =
+            &self.volumes.set().members()[place.map_or(self.current, |place| place.member)];
         volume.slot_holding(
             place.filter(|_| !self.is_file()).map(|place| place.block),
             Header(*block),
@@ -178,8 +196,8 @@ impl Selection {
 
     /// The names in the volume's rights database, which is looked for once.
     pub fn rights(&self, progress: &dyn Progress) -> Result<Option<&RightsList>, Failure> {
-        if self.rights.get().is_none() && self.set.root().is_mapped() {
-            let list = recover::rights_list(&self.set, progress)?;
+        if self.rights.get().is_none() && self.volumes.set().root().is_mapped() {
+            let list = catalog::rights_list(&self.volumes, progress)?;
             return Ok(Some(self.rights.get_or_init(|| list)));
         }
         Ok(self.rights.get())

@@ -82,7 +82,7 @@ impl Selection {
             (None, Some(selected)) if present < selected => {
                 messages::maybe_half_step(step.command(), selected)
             }
-            (None, None) if self.set.missing().into_iter().next().is_some() => {
+            (None, None) if self.volumes.set().missing().into_iter().next().is_some() => {
                 return out.say(messages::unknown_step(step.command()));
             }
             _ => return Ok(()),

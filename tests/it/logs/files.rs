@@ -34,7 +34,7 @@ fn every_version_of_the_usual_file_is_read_oldest_first_unless_one_is_named() {
     };
     assert_eq!(files(""), ["[SYS0]ACCOUNTNG.DAT;9", "[SYS0]ACCOUNTNG.DAT;10"]);
     assert_eq!(files("[sys%]acc*.dat"), ["[SYS0]ACCOUNTNG.DAT;10"]);
-    assert_eq!(files("SYS$MANAGER:ACCOUNTNG.DAT;9"), ["[SYS0]ACCOUNTNG.DAT;9"]);
+    assert_eq!(files("SYS$SPECIFIC:ACCOUNTNG.DAT;9"), ["[SYS0]ACCOUNTNG.DAT;9"]);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::manifest::MANIFEST;
-use super::plan::Planned;
+use super::plan::{Placed, Planned};
 use crate::vms::DirectoryPath;
 use crate::vms::text::{is_unprintable, push_code};
 
@@ -17,7 +17,7 @@ const LONGEST_NAME: usize = 236;
 const LONGEST_PATH: usize = 3600;
 
 /// One component of a host path, with VMS's `^hh` for each character that a host gives a meaning.
-fn safe(name: &str) -> String {
+pub fn host_name(name: &str) -> String {
     let only_dots = name.bytes().all(|byte| byte == b'.');
     let mut safe = String::new();
     for character in name.chars() {
@@ -69,23 +69,29 @@ impl Folder {
     }
 }
 
-struct Tree<'a> {
+/// The folders of the output. None of their paths leads through a link.
+pub struct Tree<'a> {
     root: &'a Path,
     folders: Vec<Folder>,
     known: FxHashMap<Arc<DirectoryPath>, Result<usize, String>>,
 }
 
-impl Tree<'_> {
+impl<'a> Tree<'a> {
+    pub fn new(root: &'a Path) -> Self {
+        let mut top = Folder::existing(root, PathBuf::new());
+        top.taken.insert(MANIFEST.to_owned(), 1);
+        Self { root, folders: vec![top], known: FxHashMap::default() }
+    }
     fn subfolder(&mut self, parent: usize, name: &str) -> Result<usize, String> {
         if let Some(&known) = self.folders[parent].subfolders.get(name) {
             return Ok(known);
         }
-        let mut wanted = safe(name);
+        let mut wanted = host_name(name);
         let mut host_parent = parent;
         if self.root.join(&self.folders[parent].path).as_os_str().len() + wanted.len()
             > LONGEST_PATH
         {
-            (host_parent, wanted) = (0, safe(&format!("DEEP_{name}")));
+            (host_parent, wanted) = (0, host_name(&format!("DEEP_{name}")));
         }
         let above = &mut self.folders[host_parent];
         let folder = if above.found.remove(&wanted) {
@@ -113,48 +119,58 @@ impl Tree<'_> {
         self.known.insert(Arc::clone(directory), made.clone());
         made
     }
-}
 
-/// Makes the folders, and gives each file its path.
-pub fn assign(root: &Path, files: &mut [Planned]) {
-    let mut tree = Tree {
-        root,
-        folders: vec![Folder::existing(root, PathBuf::new())],
-        known: FxHashMap::default(),
-    };
-    tree.folders[0].taken.insert(MANIFEST.to_owned(), 1);
-    let mut placed: Vec<_> = files
-        .iter_mut()
-        .map(|file| {
-            let parent = tree.folder(&file.directory);
-            (
-                if file.is_directory {
-                    parent.and_then(|parent| tree.subfolder(parent, file.name.stem()))
-                } else {
-                    parent
-                },
-                file,
-            )
-        })
-        .collect();
-    // Folders have had the first choice of names, and live files get the second.
-    placed.sort_by_key(|(_, file)| !file.is_live);
-    for (folder, file) in placed {
-        file.host = folder.map(|folder| {
-            let folder = &mut tree.folders[folder];
-            if file.is_directory {
-                return folder.path.clone();
-            }
-            let version = file
-                .name
-                .version()
-                .filter(|_| !file.is_highest)
-                .map_or_else(String::new, |version| format!(";{version}"));
-            let wanted = safe(file.name.base()) + &version;
+    /// Makes the folder of `directory` if need be, and returns its path.
+    pub fn make(&mut self, directory: &Arc<DirectoryPath>) -> Result<PathBuf, String> {
+        self.folder(directory).map(|folder| self.folders[folder].path.clone())
+    }
+
+    /// The path of the folder of `directory`, if that has been made.
+    pub fn made(&self, directory: &DirectoryPath) -> Option<&Path> {
+        let folder = directory
+            .names()
+            .iter()
+            .try_fold(0, |parent, name| self.folders[parent].subfolders.get(name).copied())?;
+        Some(&self.folders[folder].path)
+    }
+
+    /// A free path in the folder of `directory`, for a link that is called `name`.
+    pub fn reserve(
+        &mut self,
+        directory: &Arc<DirectoryPath>,
+        name: &str,
+    ) -> Result<PathBuf, String> {
+        let folder = self.folder(directory)?;
+        let folder = &mut self.folders[folder];
+        let name = folder.take(&host_name(name));
+        Ok(folder.path.join(name))
+    }
+
+    fn place(&mut self, placed: &mut Placed) {
+        let file = &placed.name.file;
+        let wanted = match file.version() {
+            Some(version) if !placed.is_highest => format!("{};{version}", host_name(file.base())),
+            _ => host_name(file.base()),
+        };
+        placed.host = self.folder(&placed.name.directory).map(|folder| {
+            let folder = &mut self.folders[folder];
             let name = folder.take(&wanted);
-            file.is_renamed = name != wanted;
+            placed.is_renamed = name != wanted;
             folder.path.join(name)
         });
+    }
+
+    /// Gives each name of a file its path. Live files have the first choice.
+    pub fn place_files(&mut self, files: &mut [Planned]) {
+        for is_live in [true, false] {
+            for file in
+                files.iter_mut().filter(|file| !file.is_directory && file.is_live == is_live)
+            {
+                for placed in file.placed() {
+                    self.place(placed);
+                }
+            }
+        }
     }
 }
 
@@ -171,9 +187,9 @@ mod tests {
             ("../x\n.y", "..^2Fx^0A.y"),
             ("é Ω.txt", "é Ω.txt"),
         ] {
-            assert_eq!(safe(name), host);
+            assert_eq!(host_name(name), host);
         }
-        assert_eq!(safe(&"Ω".repeat(200)).len(), 236);
+        assert_eq!(host_name(&"Ω".repeat(200)).len(), 236);
     }
 
     #[test]

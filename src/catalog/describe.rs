@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::ods2::{Date, Generation, Slot};
+use super::{File, Name};
+use crate::ods2::{Date, Generation};
 
 /// The keys are part of the interface: see docs/scripting.md.
 #[derive(Debug, Clone, Serialize)]
@@ -31,30 +32,30 @@ pub struct Description {
     backed_up: Option<String>,
 }
 
-pub fn describe(slot: &Slot, path: String) -> Description {
-    let (header, attributes) = (&slot.header, slot.header.attributes());
+pub fn describe(file: &File, name: &Name) -> Description {
+    let attributes = &file.attributes;
     Description {
-        fid: slot.id.number,
-        seq: slot.id.sequence,
-        rvn: slot.id.rvn,
-        header_lbn: slot.lbn.0,
-        state: slot.state.name(),
-        generation: if slot.generation == Generation::Current { "current" } else { "earlier" },
-        path,
+        fid: file.id.number,
+        seq: file.id.sequence,
+        rvn: file.id.rvn,
+        header_lbn: file.header_lbn.0,
+        state: file.state.name(),
+        generation: if file.generation == Generation::Current { "current" } else { "earlier" },
+        path: name.to_string(),
         bytes: attributes.byte_length(),
         allocated_blocks: attributes.allocated_blocks(),
-        directory: header.is_directory(),
+        directory: file.is_directory,
         organization: attributes.organization().name(),
         format: attributes.format().name(),
         carriage_control: attributes.carriage_control().name(),
         record_size: attributes.record_size(),
-        owner: header.owner().to_string(),
-        protection: header.protection().to_string(),
-        characteristics: header.characteristics().bits(),
-        revision: header.revision(),
-        created: header.date(Date::Created).iso(),
-        revised: header.date(Date::Revised).iso(),
-        expires: header.date(Date::Expires).iso(),
-        backed_up: header.date(Date::BackedUp).iso(),
+        owner: file.owner.to_string(),
+        protection: file.protection.to_string(),
+        characteristics: file.characteristics.bits(),
+        revision: file.revision,
+        created: file.date(Date::Created).iso(),
+        revised: file.date(Date::Revised).iso(),
+        expires: file.date(Date::Expires).iso(),
+        backed_up: file.date(Date::BackedUp).iso(),
     }
 }
