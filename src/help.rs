@@ -8,7 +8,7 @@ use crate::dcl::Syntax;
 use crate::dcl::{Era, Word, abbreviates, choose};
 use crate::ods2::fields::{Field, Kind, Structure};
 
-const SOURCES: [&str; 9] = [
+const SOURCES: [&str; 10] = [
     include_str!("../help/overview.hlp"),
     include_str!("../help/session.hlp"),
     include_str!("../help/blocks.hlp"),
@@ -17,6 +17,7 @@ const SOURCES: [&str; 9] = [
     // This ends with ANALYZE, to which the next adds /AUDIT.
     include_str!("../help/repair.hlp"),
     include_str!("../help/logs.hlp"),
+    include_str!("../help/archives.hlp"),
     include_str!("../help/examples.hlp"),
     include_str!("../help/ods2.hlp"),
 ];
@@ -174,6 +175,9 @@ mod tests {
         for syntax in syntaxes() {
             let verb = exactly(root(), syntax.verb);
             let form = match syntax.form {
+                Form::Plain if syntax.verb == "ANALYZE" => {
+                    verb.and_then(|verb| exactly(verb, "/DISK_STRUCTURE"))
+                }
                 Form::Plain => verb,
                 Form::Keyword(keyword, _) => verb.and_then(|verb| exactly(verb, keyword)),
                 Form::Qualifier(name) => verb.and_then(|verb| exactly(verb, &format!("/{name}"))),

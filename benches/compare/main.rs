@@ -3,6 +3,7 @@
 
 mod logs;
 mod measure;
+mod savesets;
 mod volumes;
 
 use anyhow::Result;
@@ -191,19 +192,29 @@ fn system_logs(bench: &Bench) -> Result<()> {
 type Section = fn(&Bench) -> Result<()>;
 
 fn main() -> Result<()> {
-    let sections: [(&str, Section); 4] =
-        [("peers", peers), ("shapes", shapes), ("logs", system_logs), ("scale", scale)];
+    let sections: [(&str, Section); 6] = [
+        ("peers", peers),
+        ("shapes", shapes),
+        ("logs", system_logs),
+        ("savesets", savesets::beside_peers),
+        ("scale", scale),
+        ("savesets-scale", savesets::at_scale),
+    ];
     let named: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if let Some(unknown) = named.iter().find(|name| sections.iter().all(|(known, _)| known != name))
     {
         anyhow::bail!(
-            "there is no section {unknown}; the sections are peers, shapes, logs and scale"
+            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, scale and savesets-scale"
         );
     }
-    // The last section needs 25 GB of disk and of memory, so it runs only when it is named.
+    // The last two sections need 25 GB of disk and of memory, so they run only when named.
     let mut chosen = sections.iter().filter(|(name, _)| {
-        if named.is_empty() { *name != "scale" } else { named.iter().any(|wanted| wanted == name) }
+        if named.is_empty() {
+            !name.ends_with("scale")
+        } else {
+            named.iter().any(|wanted| wanted == name)
+        }
     });
     chosen.try_for_each(|(_, section)| section(&Bench::new()?))
 }

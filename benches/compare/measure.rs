@@ -127,6 +127,11 @@ impl Bench {
         Ok(format!("{seconds:.3} s, {} MiB", self.watch(command)?.1))
     }
 
+    /// The peak memory in MiB.
+    pub fn memory(&self, command: &str) -> Result<u64> {
+        Ok(self.watch(command)?.1)
+    }
+
     /// For work that takes too long to repeat.
     pub fn cost_once(&self, command: &str) -> Result<String> {
         self.watch(command).map(|(seconds, memory)| format!("{seconds:.1} s, {memory} MiB"))

@@ -4,9 +4,13 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::media::{self, Certainty, OtherSource};
 use super::volume::VolumeSource;
 use super::{Contents, Doubt, Error, File, Name, Selector, Source, State, States};
-use crate::device::image::{Image, OpenOptions};
+use crate::device::BlockDevice;
+use crate::device::disk::Medium;
+use crate::device::image::Image;
+use crate::device::stream::Stream;
 use crate::ods2::{Date, Mapping, Span, Volume, VolumeSet};
 use crate::progress::{Progress, Unwatched};
 use crate::rms::{self, RecordError, RightsList};
@@ -18,11 +22,12 @@ use crate::vms::FileSpec;
 /// One without a directory means any directory.
 pub struct Catalog {
     source: Box<dyn Source>,
+    warnings: Vec<String>,
 }
 
 impl From<VolumeSet> for Catalog {
     fn from(set: VolumeSet) -> Self {
-        Self { source: Box::new(VolumeSource::new(set)) }
+        Self { source: Box::new(VolumeSource::new(set)), warnings: Vec::new() }
     }
 }
 
@@ -35,12 +40,64 @@ fn parse(text: &str) -> Result<FileSpec, Error> {
 }
 
 impl Catalog {
-    /// Opens an image or a device, in any container.
+    /// Opens a disk, a save set or a tape, in any container.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let options = OpenOptions { holds_volume: Some(Volume::is_on), ..OpenOptions::default() };
-        let image = Image::open(path.as_ref(), &options, &Unwatched)?;
-        let (volume, _) = Volume::mount(Arc::new(image), Mapping::Automatic)?;
-        Ok(VolumeSet::from(volume).into())
+        Self::open_all(&[path])
+    }
+
+    /// Opens the members of a volume set, the volumes of a save set or the reels of a tape, in any order.
+    pub fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self, Error> {
+        let options = media::open_options();
+        let mut streams = Vec::new();
+        for path in paths.iter().map(AsRef::as_ref) {
+            let image = Arc::new(Image::open(path, &options, &Unwatched)?);
+            streams.push((path.display().to_string(), Stream::new(image.clone(), image.length())));
+        }
+        Self::of_streams(&streams, Certainty::Guess)
+    }
+
+    /// Opens a save set or a tape image that is one of these files, however damaged it is.
+    pub fn open_save_set(&self, name: &str) -> Result<Self, Error> {
+        let file = self.metadata(name)?;
+        Self::of_streams(
+            &[(file.name.to_string(), media::stream_of(&self.open_file(&file)?))],
+            Certainty::Told,
+        )
+    }
+
+    fn of_streams(streams: &[(String, Stream)], certainty: Certainty) -> Result<Self, Error> {
+        match OtherSource::open(streams, certainty, &Unwatched)? {
+            Some(OtherSource::Archive(archive)) => {
+                let warnings = archive.warnings();
+                let Some(disk) = archive.disk() else {
+                    return Ok(Self { source: Box::new(archive), warnings });
+                };
+                Ok(Self { warnings, ..Self::of_disks(vec![Arc::new(disk)])? })
+            }
+            Some(OtherSource::Ods1(source)) => Ok(Self { source, warnings: Vec::new() }),
+            None => Self::of_disks(
+                streams.iter().map(|(_, stream)| Arc::clone(stream.device())).collect(),
+            ),
+        }
+    }
+
+    fn of_disks(disks: Vec<Arc<dyn BlockDevice>>) -> Result<Self, Error> {
+        if let [disk] = &disks[..]
+            && let Some(OtherSource::Ods1(source)) = OtherSource::ods1_on(disk, &Unwatched)?
+        {
+            return Ok(Self { source, warnings: Vec::new() });
+        }
+        let mut volumes = Vec::new();
+        for disk in disks {
+            volumes.push(Volume::mount(disk, Mapping::Automatic)?.0);
+        }
+        Ok(VolumeSet::bind(volumes).map_err(crate::ods2::Error::from)?.into())
+    }
+
+    /// What was mended in a save set or a tape, and what is lost from it. A loss may have taken
+    /// whole files, which no listing then shows.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The files that match a specification with wildcards, such as `[SYS0...]*.COM`, and are not deleted.

@@ -1,7 +1,7 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::Doubt;
-use crate::ods2::FileReader;
+use crate::ods2::{FileBlocks, FileReader};
 
 /// The bytes of one file, as a source supplies them. Reading never fails: what cannot be had
 /// gives zeros and a doubt.
@@ -11,13 +11,11 @@ pub(crate) trait Body: BufRead + Seek + Send {
     /// What is wrong with the bytes read so far.
     fn doubts(&self) -> Vec<Doubt>;
 
-    /// What is worth knowing but takes nothing from the file, such as that a block was mended.
-    fn remarks(&self) -> Vec<String> {
-        Vec::new()
-    }
-
     /// Whether the file should have bytes, yet none can be had.
     fn is_wholly_lost(&self) -> bool;
+
+    /// The same bytes as a device, on which what cannot be had is unreadable.
+    fn blocks(&self) -> &FileBlocks;
 }
 
 impl Body for FileReader {
@@ -32,6 +30,10 @@ impl Body for FileReader {
     fn is_wholly_lost(&self) -> bool {
         self.is_wholly_lost()
     }
+
+    fn blocks(&self) -> &FileBlocks {
+        self.blocks()
+    }
 }
 
 /// The bytes of a file. A block that cannot be read gives zeros, not an error: ask for
@@ -39,12 +41,13 @@ impl Body for FileReader {
 pub struct Contents {
     body: Box<dyn Body>,
     known: Vec<Doubt>,
+    remarks: Vec<String>,
 }
 
 impl Contents {
     /// `known` are the doubts that there are before any byte is read.
     pub(crate) fn new(body: impl Body + 'static, known: Vec<Doubt>) -> Self {
-        Self { body: Box::new(body), known }
+        Self { body: Box::new(body), known, remarks: Vec::new() }
     }
 
     /// How many bytes there are to read.
@@ -59,7 +62,15 @@ impl Contents {
 
     /// What is worth knowing about the bytes read so far, but is no reason to doubt them.
     pub fn remarks(&self) -> Vec<String> {
-        self.body.remarks()
+        self.remarks.clone()
+    }
+
+    pub(crate) fn add_remark(&mut self, remark: String) {
+        self.remarks.push(remark);
+    }
+
+    pub(crate) fn blocks(&self) -> &FileBlocks {
+        self.body.blocks()
     }
 
     pub(crate) fn add_doubt(&mut self, doubt: Doubt) {

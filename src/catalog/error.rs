@@ -39,6 +39,12 @@ pub enum Error {
     /// The file does not hold the records that its attributes promise.
     #[error(transparent)]
     Records(#[from] RecordError),
+    /// The medium is of a kind that is known, but is not read.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The file of this name was to be a save set or a tape.
+    #[error("{0} has no block of a save set in it, and is no tape image")]
+    NoSaveSet(String),
     /// Files were asked for by their blocks, and these files have no map.
     #[error("these files are not on a disk, so they cannot be chosen by their blocks")]
     NoMap,

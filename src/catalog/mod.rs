@@ -8,6 +8,7 @@ mod contents;
 mod describe;
 mod error;
 mod file;
+pub(crate) mod media;
 mod routes;
 mod selector;
 mod source;

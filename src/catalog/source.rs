@@ -19,6 +19,8 @@ pub type Visitor<'a> = &'a mut dyn FnMut(&File) -> Result<(), Cancelled>;
 pub struct Unread {
     /// The RVN and file numbers of header slots.
     pub headers: Vec<(u8, Range<u32>)>,
+    /// Any other reasons, such as the lost blocks of a save set.
+    pub losses: Vec<String>,
 }
 
 impl Unread {

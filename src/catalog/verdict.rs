@@ -25,6 +25,8 @@ pub enum Doubt {
     BadBlock,
     /// Its data was moved to offline storage.
     Shelved,
+    /// BACKUP saved its attributes alone, as it does for a file that is marked NOBACKUP.
+    NotSaved,
     /// Some of its records cannot be read, for this reason.
     Records(String),
     /// Only its directory entry is left, which names this header.
@@ -55,6 +57,7 @@ impl fmt::Display for Doubt {
             Self::NeverWritten(blocks) => write!(f, "{}: past the highwater mark, so never written; they hold what the disk held before", span(blocks)),
             Self::LeftOpen => f.write_str("it was left open, and has data past its end-of-file mark; EXTRACT /ALLOCATED gets that too"),
             Self::Continued => f.write_str("it continues on the next volume of its set, such as another floppy"),
+            Self::NotSaved => f.write_str("BACKUP did not save its data, as it is marked NOBACKUP or is the file system's own"),
             Self::BadBlock => f.write_str("VMS marked it as holding a bad block"),
             Self::Shelved => f.write_str("it was shelved, so its data is in offline storage"),
             Self::NoHeader(id) => write!(f, "its header {id} is gone, unreadable or on an absent volume"),

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::analyze_set::{analyze_archive, analyze_blocks};
 use super::verb::Verb;
 use crate::analyze::Totals;
 use crate::analyze::usage::{self, FileUsage};
 use crate::analyze::{self, Auditor, Decision, Finding, Options, Statistics};
-use crate::dcl::{Command, Form, Kind, Parameter, Qualifier, Syntax};
+use crate::dcl::{Command, Form, Kind, Parameter, Qualifier, Syntax, SyntaxError, SyntaxFault};
 use crate::host;
 use crate::ods2::{HeaderState, Mapping};
 use crate::progress::Cancelled;
@@ -22,25 +23,27 @@ use crate::session::{Answer, Outcome, Output, Session, messages};
 use crate::vms::VmsTime;
 use crate::vms::text::counted;
 
-pub const VERBS: &[Verb] = &[Verb {
-    syntax: Syntax {
-        form: Form::Qualifier("DISK_STRUCTURE"),
-        parameters: &[Parameter::optional("Disk", Kind::Path)],
-        qualifiers: &[&[
-            Qualifier::flag("DISK_STRUCTURE"),
-            Qualifier::flag("REPAIR"),
-            Qualifier::flag("READ_CHECK"),
-            Qualifier::flag("STATISTICS"),
-            Qualifier::optional("LIST", Kind::Path),
-            Qualifier::optional("USAGE", Kind::Path),
-            CONFIRM,
-            OUTPUT,
-            JSON,
-        ]],
-        ..Syntax::added("ANALYZE")
-    },
-    run,
-}];
+const SYNTAX: Syntax = Syntax {
+    form: Form::Qualifier("DISK_STRUCTURE"),
+    parameters: &[Parameter::optional("Disk", Kind::Path)],
+    qualifiers: &[&[
+        Qualifier::flag("DISK_STRUCTURE"),
+        Qualifier::flag("REPAIR"),
+        Qualifier::flag("READ_CHECK"),
+        Qualifier::flag("STATISTICS"),
+        Qualifier::optional("LIST", Kind::Path),
+        Qualifier::optional("USAGE", Kind::Path),
+        CONFIRM,
+        OUTPUT,
+        JSON,
+    ]],
+    ..Syntax::added("ANALYZE")
+};
+
+pub const VERBS: &[Verb] = &[
+    Verb { syntax: SYNTAX, run },
+    Verb { syntax: Syntax { form: Form::Plain, ..SYNTAX }, run: run_plain },
+];
 
 struct Listener<'a> {
     command: &'a Command,
@@ -174,10 +177,27 @@ fn check_named_disk(session: &Session, command: &Command) -> Outcome {
     }
 }
 
+/// Plain ANALYZE is for a save set or a tape. Of a disk, it does not say which analysis is meant.
+fn run_plain(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    let is_meant =
+        |selection: &Selection| selection.other().is_some() || selection.physical_set().is_some();
+    if session.selection.as_ref().is_some_and(is_meant) {
+        return run(session, command, out);
+    }
+    let text = "ANALYZE needs more; the choices are ANALYZE/DISK_STRUCTURE, ANALYZE/AUDIT";
+    Err(SyntaxError::new(SyntaxFault::MissingParameter, command.text.len(), text).into())
+}
+
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     command.needs("CONFIRM", &["REPAIR"])?;
     check_named_disk(session, command)?;
     let selection = session.selected()?;
+    let of_volume = command.which(&["REPAIR", "LIST", "USAGE", "STATISTICS"]);
+    if let Some(archive) = selection.archive().filter(|_| of_volume.is_none()) {
+        session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
+        return analyze_archive(archive, out);
+    }
+    selection.check_ods2(&format!("ANALYZE /{}", of_volume.unwrap_or("DISK_STRUCTURE")))?;
     let home = selection.set()?.root().home().cloned();
     if command.has("REPAIR") {
         selection.check_writable()?;
@@ -206,6 +226,9 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         list_headers(session, command, out)?;
     }
     session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
+    if let Some(archive) = selection.physical_set() {
+        analyze_blocks(archive, out)?;
+    }
     let mut check = |selection: &Selection| {
         let devices: Vec<_> = selection.members.iter().map(Member::device).collect();
         analyze::analyze(&devices, options, &mut listener, out)

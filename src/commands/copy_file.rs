@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::verb::Verb;
+use crate::catalog::Selector;
 use crate::catalog::volume::VolumeSource;
 use crate::catalog::{Doubt, File, Name, Source};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
@@ -13,6 +14,7 @@ use crate::recover::extract::{host_name, set_modified};
 use crate::recover::{self, CopyError, copy_bytes, file_definition};
 use crate::rms::Organization;
 use crate::session::host_paths::suffixed;
+use crate::session::operands::named_files;
 use crate::session::operands::{CONFIRM, OUTPUT};
 use crate::session::operands::{FID, target};
 use crate::session::operands::{file_operand, named_file};
@@ -46,8 +48,8 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
     let mut path =
         session.host.path_or(command.parameter(1).or(command.value("OUTPUT")), "COPY_FILE.DAT")?;
-    if let Some(name) = file_operand(command, command.parameter(0)) {
-        let (catalog, file) = (selection.catalog()?, named_file(session, name, out)?);
+    if let Some(file) = file_in_catalog(session, command, out)? {
+        let catalog = selection.catalog()?;
         if command.parameter(1).is_some() && path.is_dir() {
             path.push(host_name(file.name.file.base()));
         }
@@ -84,6 +86,32 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     // The user has been asked about the header itself.
     doubts.retain(|doubt| *doubt != Doubt::Damage(Damage::Header));
     out.damage(&file.name.file.to_string(), &doubts)
+}
+
+/// The file that is named. Only ODS-2 headers are read as they stand, so elsewhere /FID names one too.
+fn file_in_catalog(
+    session: &Session,
+    command: &Command,
+    out: &Output<'_>,
+) -> Result<Option<File>, Failure> {
+    let selection = session.selected()?;
+    if let Some(name) = file_operand(command, command.parameter(0)) {
+        return named_file(session, name, out).map(Some);
+    }
+    let Some(id) = command.parsed("FID")?.filter(|_| selection.other().is_some()) else {
+        selection.check_ods2("COPY from a header")?;
+        return Ok(None);
+    };
+    let mut files = named_files(selection, &Selector { id: Some(id), ..Selector::default() }, out)?;
+    if let [first, second, ..] = &files[..] {
+        return Err(messages::several_files(
+            &id.to_string(),
+            &first.name.to_string(),
+            &second.name.to_string(),
+        )
+        .into());
+    }
+    Ok(files.pop())
 }
 
 /// Where the attributes go, unless the output is a stream.

@@ -8,6 +8,7 @@ use crate::ods2::{
     BlockKind, FileId, Header, HomeBlock, Slot, StorageControlBlock, parse_directory_block,
 };
 use crate::session::display::data::{self, Radix};
+use crate::session::display::ods1::Ods1Block;
 use crate::session::display::{formatted, header_lines, json};
 use crate::session::operands::{FID, SIZES, sized, target_or_file};
 use crate::session::operands::{JSON, OUTPUT};
@@ -81,11 +82,11 @@ impl Subject<'_> {
         };
         let (source, kind) =
             if selection.is_file() { ("file", "Virtual") } else { ("device", "Logical") };
-        let identity = if let Scope::File { slot, .. } = &selection.scope {
-            let attributes = slot.header.attributes();
+        let identity = if let Scope::File { file, .. } = &selection.scope {
+            let attributes = file.attributes;
             format!(
                 "File ID {}   End of file block {} / Allocated {}\n",
-                slot.id,
+                file.id,
                 attributes.used_blocks(),
                 attributes.allocated_blocks()
             )
@@ -96,6 +97,24 @@ impl Subject<'_> {
         format!(
             "\x0C\nDump of {source} {name} on {now}\n{identity}\n{kind} block number {number} ({number:08X}), 512 (0200) bytes\n"
         )
+    }
+
+    fn dump_level_1(&self, kind: Ods1Block, out: &Output<'_>) -> Outcome {
+        if let Some(fault) = kind.fault(&self.block) {
+            out.say(messages::invalid_block(kind.title(), fault))?;
+        }
+        if !out.is_json() {
+            return out.line(format_args!(
+                "{}\n{}",
+                self.heading(),
+                kind.lines(&self.block).join("\n")
+            ));
+        }
+        let unit = self.selection.map_or("LBN", Selection::unit);
+        out.json(&kind.describe(
+            &self.block,
+            json::describe(&self.block, BlockKind::Data, unit, self.number()),
+        ))
     }
 
     /// Warns of each reason why the block is not a valid `kind`.
@@ -181,6 +200,15 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         Some(_) => BlockKind::of(block),
         None => BlockKind::Data,
     };
+    let is_on_ods1 = selection.is_some_and(|selection| selection.ods1().is_some());
+    let level_1 = match (Ods1Block::of(block), Ods1Block::like(kind)) {
+        (shown, _) if command.has("AUTO") => shown,
+        (shown, asked) => asked.filter(|_| is_on_ods1 || shown == asked),
+    };
+    if let Some(kind) = level_1 {
+        session.redirect(out, command, "OUTPUT", "DISKBLOCK.LIS")?;
+        return subject.dump_level_1(kind, out);
+    }
     subject.explain(kind, out)?;
     let is_header = kind == BlockKind::Structure(Structure::Header);
     let rights = selection

@@ -41,6 +41,9 @@ struct Tally {
     partial: u64,
     failed: u64,
     folders: u64,
+    unsaved: u64,
+    save_sets: u64,
+    first_save_set: String,
     renamed: u64,
     unlinked: u64,
     not_text: u64,
@@ -55,6 +58,10 @@ impl Tally {
         match report.outcome {
             Fate::Whole => self.whole += 1,
             Fate::Folder => self.folders += 1,
+            Fate::Unsaved => {
+                self.unsaved += 1;
+                out.say(messages::not_saved(path))?;
+            }
             Fate::Partial => {
                 self.partial += 1;
                 out.report_damage(messages::incomplete(path).because(damage))?;
@@ -64,6 +71,10 @@ impl Tally {
                 out.report_damage(messages::not_extracted(path).because(damage))?;
             }
         }
+        if report.is_save_set && self.save_sets == 0 {
+            self.first_save_set.clone_from(path);
+        }
+        self.save_sets += u64::from(report.is_save_set);
         self.renamed += u64::from(report.is_renamed);
         self.unlinked += report.unlinked;
         if let Some(why) = &report.kept_exact {
@@ -104,7 +115,14 @@ impl Tally {
         if self.renamed > 0 {
             out.say(messages::name_taken(&counted(self.renamed, "file")))?;
         }
-        out.say(messages::extracted(self.whole, self.partial, self.failed, folder))
+        out.say(messages::extracted(self.whole, self.partial, self.failed, folder))?;
+        if self.save_sets > 0 {
+            out.say(messages::sets_met(
+                &counted(self.save_sets, "save set"),
+                &self.first_save_set,
+            ))?;
+        }
+        Ok(())
     }
 }
 
@@ -124,7 +142,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let extraction = Extraction { source, selector: &selector, folder: &folder, conversion, span };
     let coverage = extraction.run(out, |report| tally.tell(report, out))?;
     out.unread_headers(&coverage.unread)?;
-    let is_empty = tally.whole + tally.partial + tally.failed + tally.folders == 0;
+    let is_empty = tally.whole + tally.partial + tally.failed + tally.folders + tally.unsaved == 0;
     if !is_empty {
         tally.sum_up(&folder, out)?;
     }

@@ -2,6 +2,7 @@
 
 mod accounting;
 mod analyze;
+mod analyze_set;
 mod audit;
 mod checksum;
 mod commit;

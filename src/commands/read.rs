@@ -1,4 +1,5 @@
 use super::verb::Verb;
+use crate::catalog::Selector;
 use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::session::display::ListingLine;
 use crate::session::operands::{FID, target_or_file};
@@ -24,6 +25,18 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
     out.say(messages::block_read(selection.number_of(place), selection.name_of(place.member)))?;
     let Some(id) = id else { return Ok(()) };
+    if selection.ods1().is_some() {
+        let selector = Selector { id: Some(id), ..Selector::default() };
+        for file in selector
+            .collect(selection.catalog()?, out)?
+            .0
+            .iter()
+            .filter(|file| file.header_lbn == place.block)
+        {
+            out.line(ListingLine { file, name: &file.name })?;
+        }
+        return Ok(());
+    }
     let (set, slot) = (selection.set()?, selection.slot_of(Some(place), &block));
     out.explain_header(&slot, id, slot.lbn)?;
     if slot.state.is_header() {

@@ -229,6 +229,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let mut reporter =
         Reporter { out, unit: selection.unit(), origin, owners: None, hits: 0, line: Vec::new() };
     if command.has("OWNER") {
+        selection.check_ods2("SEARCH /OWNER")?;
         let volume = Some(selection.volume()?)
             .filter(|volume| volume.is_mapped())
             .ok_or_else(messages::not_mapped)?;

@@ -3,17 +3,18 @@
 use std::path::PathBuf;
 
 use super::verb::Verb;
-use crate::catalog::Doubt;
+use crate::catalog::media::SetSource;
+use crate::catalog::{Doubt, Selector, States, media};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, Value};
 use crate::device::Lbn;
 use crate::device::disk::{DraftChoice, JournalChoice};
 use crate::device::image::{Format, OpenOptions};
 use crate::ods2::Span;
-use crate::ods2::{Damage, Mapping, Volume};
-use crate::vms::FileSpec;
+use crate::ods2::{Damage, Mapping};
+use crate::vms::{FileName, FileSpec};
 
 use crate::session::host_paths::suffixed;
-use crate::session::operands::{is_selected_device, named_file};
+use crate::session::operands::{file_specs, is_selected_device, named_file, named_files};
 use crate::session::selection::{DiskChoice, Indexing, Scope, Selection};
 use crate::session::{Failure, Outcome, Output, Session, messages};
 
@@ -51,9 +52,10 @@ pub const VERBS: &[Verb] = &[
                 .added(),
                 Qualifier::required("OFFSET", Kind::Text).added(),
                 Qualifier::required("MEMBER", Kind::Path).later(),
+                Qualifier::flag("SAVE_SET").later(),
             ]],
             exclusive: &[
-                &["NOMAP", "HOMELBN", "INDEXLBN", "FILE", "SCAN"],
+                &["NOMAP", "HOMELBN", "INDEXLBN", "FILE", "SCAN", "SAVE_SET"],
                 &["FILE", "OVERRIDE"],
                 &["FILE", "FORMAT"],
                 &["FILE", "OFFSET"],
@@ -96,6 +98,7 @@ fn choice(session: &Session, command: &Command, index: usize) -> Result<DiskChoi
     let indexing = match (number("HOMELBN")?, number("INDEXLBN")?, number("FACTOR")?) {
         _ if command.negates("MAP") || command.has("FILE") => Indexing::None,
         _ if command.has("SCAN") => Indexing::Sweep,
+        _ if command.has("SAVE_SET") => Indexing::SaveSet,
         (Some(lbn), ..) => Indexing::Mount(Mapping::HomeBlock(Lbn(lbn))),
         (_, Some(lbn), Some(factor)) => {
             Indexing::Mount(Mapping::IndexHeader { lbn: Lbn(lbn), factor })
@@ -111,9 +114,8 @@ fn choice(session: &Session, command: &Command, index: usize) -> Result<DiskChoi
         format: value_for(command, "FORMAT", index).and_then(named_format),
         offset: number("OFFSET")?.unwrap_or(0),
         plain_file: command.has("FILE"),
-        holds_volume: Some(Volume::is_on),
-        holds_stream: None,
         member: value_for(command, "MEMBER", index).map(|value| value.text.clone()),
+        ..media::open_options()
     };
     Ok(DiskChoice {
         name: images[index].text.clone(),
@@ -143,10 +145,10 @@ fn select(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome
     let is_on_host = || {
         session.host.disk_path(first).is_ok_and(|path| path.exists()) || first.text.contains('/')
     };
-    let has_volume = session
-        .selection
-        .as_ref()
-        .is_some_and(|selection| selection.underlying_set().root().is_mapped());
+    let has_volume = session.selection.as_ref().is_some_and(Selection::has_files);
+    if command.has("SAVE_SET") && has_volume && !is_on_host() {
+        return select_set_in_place(session, command, out);
+    }
     if command.has("FILE") && !is_on_host() {
         let spec = first.text.parse::<FileSpec>().ok();
         let other_disk = spec
@@ -193,33 +195,59 @@ fn select_disk_and_file(
     select_file_on_volume(session, command, out).inspect_err(|_| session.selection = None)
 }
 
-fn select_file_on_volume(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    if let Some(given) =
-        command.qualifiers.iter().find(|given| !["FILE", "WRITE"].contains(&given.name))
-    {
-        return Err(command
-            .conflict(
-                given.name,
-                format!("/{} belongs on the SELECT of the disk that holds the file", given.name),
-            )
-            .into());
+fn refuse_qualifiers_of_disk(command: &Command, allowed: &[&str]) -> Outcome {
+    match command.qualifiers.iter().find(|given| !allowed.contains(&given.name)) {
+        Some(given) => {
+            let text =
+                format!("/{} belongs on the SELECT of the disk that holds the file", given.name);
+            Err(command.conflict(given.name, text).into())
+        }
+        None => Ok(()),
     }
+}
+
+/// A set that is among the selected files, or else among those that they lie inside.
+fn select_set_in_place(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    refuse_qualifiers_of_disk(command, &["SAVE_SET"])?;
+    let (selection, specs) = (session.selected()?, file_specs(session, command.parameters(0))?);
+    let selector = Selector { specs, states: States::Existing, ..Selector::default() };
+    let has_match = |level: &Selection| {
+        selector.collect(level.underlying_catalog(), out).is_ok_and(|(files, _)| !files.is_empty())
+    };
+    let holder = selection.levels().enumerate().find(|(_, level)| has_match(level));
+    // Sequential floppies are selected as their set, which is thus no longer a file on them.
+    let is_own_name = |source: &SetSource| {
+        selector.specs[0].matches_name(&FileName::with_version(&source.set.identity.name(), 1))
+    };
+    let is_selected = selection.members.len() > 1
+        && selection.archive().is_some_and(|archive| archive.sets.iter().all(is_own_name));
+    if holder.is_none() && is_selected {
+        return Ok(());
+    }
+    let (depth, holder) = holder.unwrap_or((0, selection));
+    let inner = holder.open_files(&named_files(holder, &selector, out)?, out)?;
+    session.selection =
+        session.selection.take().map(|selection| selection.replace_levels(depth, inner));
+    session.default_directory = None;
+    Ok(())
+}
+
+fn select_file_on_volume(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+    refuse_qualifiers_of_disk(command, &["FILE", "WRITE"])?;
     let file = named_file(session, command.required(0)?, out)?;
     let (selection, name) = (session.selected_mut()?, file.name.to_string());
-    let slot = file.header.clone().ok_or_else(messages::not_a_volume)?;
     // Every block can be addressed, and each is judged when it is read.
-    let mut doubts = selection.underlying_catalog().open(&file, Span::Allocated, out)?.doubts();
+    let contents = selection.underlying_catalog().open(&file, Span::Allocated, out)?;
+    let (mut doubts, blocks) = (contents.doubts(), contents.blocks().clone());
     doubts.retain(|doubt| {
         !matches!(doubt, Doubt::NeverWritten(_) | Doubt::Damage(Damage::Missing(_)))
     });
     out.damage(&name, &doubts)?;
-    let set = selection.underlying_set();
-    let blocks = set.blocks_of(&set.chain(&slot));
     selection.set_writable(
         command.has("WRITE")
             || selection.is_draft() && selection.is_writable() && !command.negates("WRITE"),
         false,
     )?;
-    (selection.scope, selection.last) = (Scope::File { name, slot: Box::new(slot), blocks }, None);
+    (selection.scope, selection.last) = (Scope::File { name, file: Box::new(file), blocks }, None);
     Ok(())
 }

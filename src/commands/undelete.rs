@@ -65,6 +65,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
     let selector = selector(session, command, command.parameters(0), States::Deleted, out)?;
     selection.set()?;
+    selection.check_ods2("UNDELETE")?;
     if !command.has("LIST") {
         selection.check_writable()?;
     }

@@ -8,6 +8,8 @@ pub mod image;
 pub(crate) mod mapfile;
 mod memory;
 mod scan;
+pub(crate) mod stream;
+pub(crate) mod tape;
 mod tolerant;
 
 pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, Suspect, View};

@@ -1,5 +1,6 @@
 //! What the fuzzer in fuzz/ runs. The tests replay every input that once found a fault.
 
+mod archives;
 mod session;
 mod volume;
 
@@ -19,7 +20,7 @@ use crate::vms::{FileName, FileSpec, Protection, Uic, VmsTime};
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 13] = [
+pub const TARGETS: [(&str, Target); 16] = [
     ("dcl", commands),
     ("block", block),
     ("records", records),
@@ -33,6 +34,9 @@ pub const TARGETS: [(&str, Target); 13] = [
     ("journal", journal),
     ("logs", crate::logs::exercise),
     ("volume", volume::tour),
+    ("saveset", archives::save_set),
+    ("tape", archives::tape),
+    ("ods1", archives::ods1),
 ];
 
 /// Commands are parsed but not run, since they could name any file of the host.

@@ -18,13 +18,17 @@ pub struct AccessEntry<'a>(pub &'a [u8]);
 impl Header {
     /// The part of the file's access control list that this header holds.
     pub fn access_entries(&self) -> impl Iterator<Item = AccessEntry<'_>> {
-        let mut rest = self.area(self.acl_span());
-        std::iter::from_fn(move || {
-            let entry = slice(rest, 0, byte(rest, 0).into());
-            rest = &rest[entry.len()..];
-            (!entry.is_empty()).then_some(AccessEntry(entry))
-        })
+        packed_access_entries(self.area(self.acl_span()))
     }
+}
+
+/// The entries that lie end to end in `rest`.
+pub(crate) fn packed_access_entries(mut rest: &[u8]) -> impl Iterator<Item = AccessEntry<'_>> {
+    std::iter::from_fn(move || {
+        let entry = slice(rest, 0, byte(rest, 0).into());
+        rest = &rest[entry.len()..];
+        (!entry.is_empty()).then_some(AccessEntry(entry))
+    })
 }
 
 fn set_bits(names: &[&str], bits: u32) -> Vec<String> {

@@ -101,35 +101,49 @@ impl VolumeSet {
             }
             _ => attributes.byte_length(),
         };
+        let end_of = |rvn| self.member(rvn).map_or(0, |volume| volume.present_blocks());
+        let links = chain.faults.iter().cloned().map(Damage::Link).collect();
+        FileReader::new(file, wanted, links, end_of)
+    }
+}
+
+impl FileReader {
+    /// The first `wanted` bytes of a file that lies on one device.
+    pub(crate) fn on_device(file: FileBlocks, wanted: u64, device: &dyn BlockDevice) -> Self {
+        Self::new(file, wanted, Vec::new(), |_| device.blocks())
+    }
+
+    /// `end_of` gives the blocks that are present of the volume with an RVN.
+    fn new(
+        file: FileBlocks,
+        wanted: u64,
+        mut known_damage: Vec<Damage>,
+        end_of: impl Fn(u8) -> u64,
+    ) -> Self {
         let length = wanted.min(file.plausible_blocks() * BLOCK);
-        let mut known_damage: Vec<_> = chain.faults.iter().cloned().map(Damage::Link).collect();
         if length < wanted {
             known_damage
                 .push(Damage::Missing(Vbn(length / BLOCK + 1)..=Vbn(wanted.div_ceil(BLOCK))));
         }
         let mut off_disk = RangeSet::new();
         for (first, rvn, extent) in file.extents().filter(|(_, _, extent)| !extent.is_hole()) {
-            let end = self.member(rvn).map_or(0, |volume| volume.present_blocks());
-            let present = end.saturating_sub(extent.lbn.0);
+            let present = end_of(rvn).saturating_sub(extent.lbn.0);
             if present < extent.count {
                 off_disk.insert(Lbn(first.0 - 1 + present)..Lbn(first.0 - 1 + extent.count));
             }
         }
-        let unreadable = RangeSet::new();
-        FileReader {
+        Self {
             file,
             length,
             position: 0,
             buffer: Vec::new(),
             buffer_start: 0,
-            unreadable,
+            unreadable: RangeSet::new(),
             off_disk,
             known_damage,
         }
     }
-}
 
-impl FileReader {
     /// How many bytes there are to read.
     pub fn length(&self) -> u64 {
         self.length

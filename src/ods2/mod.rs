@@ -37,6 +37,7 @@ mod volume;
 pub(crate) mod volume_list;
 
 pub use acl::AccessEntry;
+pub(crate) use acl::packed_access_entries;
 pub(crate) use bitmap::BITS_PER_BLOCK;
 pub use bitmap::{IndexBitmap, StorageBitmap};
 pub use builder::{Layout, NewFile, VolumeBuilder};
@@ -56,6 +57,7 @@ pub use index::IndexFile;
 pub use map::{Extent, Pointer};
 pub use mount::{Mapping, MountError, MountNote};
 pub use paths::Paths;
+pub(crate) use paths::lost_directory;
 pub(crate) use recognise::BlockKind;
 pub use scb::StorageControlBlock;
 pub use set::{SetError, VolumeSet};

@@ -35,9 +35,7 @@ pub enum MountError {
     #[error(transparent)]
     Device(#[from] DeviceError),
     /// The volume is of structure level 1.
-    #[error(
-        "this is an ODS-1 volume (RSX-11 or early VMS), whose files this program does not read"
-    )]
+    #[error("this is an ODS-1 volume (RSX-11 or early VMS), not ODS-2 or ODS-5")]
     Ods1,
     /// The home block at this LBN is unsound.
     #[error("LBN {0} is not a valid home block")]

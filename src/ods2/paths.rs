@@ -22,6 +22,11 @@ fn lost(directory: FileId) -> DirectoryPath {
     DirectoryPath::default().child(&format!("LOST_{}", directory.number))
 }
 
+/// Where the files are shown of which no directory is known.
+pub(crate) fn lost_directory() -> DirectoryPath {
+    lost(FileId::default())
+}
+
 impl<'a> Paths<'a> {
     /// Starts with nothing known.
     pub fn new(set: &'a VolumeSet) -> Self {

@@ -1,6 +1,9 @@
 use std::ops::Range;
 
+use std::sync::Arc;
+
 use super::{Chain, Error, FileBlocks, FileId, Generation, HomeBlock, Slot, Volume};
+use crate::device::BlockDevice;
 use crate::progress::{Cancelled, Progress};
 use crate::vms::text::printable;
 
@@ -54,6 +57,15 @@ impl VolumeSet {
             Some(pair) => Err(SetError::Duplicate(pair[0].rvn())),
             None => Ok(Self { members }),
         }
+    }
+
+    /// Devices that hold no volume, numbered from 1 if there are several. There is at least one.
+    pub(crate) fn unmapped(devices: Vec<Arc<dyn BlockDevice>>) -> Self {
+        let first = usize::from(devices.len() > 1);
+        let numbered = |(index, device)| {
+            Volume::unmapped(device).numbered(u8::try_from(index).unwrap_or(u8::MAX))
+        };
+        Self { members: (first..).zip(devices).map(numbered).collect() }
     }
 
     /// The volumes, in RVN order.

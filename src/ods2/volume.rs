@@ -52,6 +52,10 @@ impl Volume {
         Self { index: Index::Found(Arc::new(headers)), rvn, ..Self::unmapped(device) }
     }
 
+    pub(super) fn numbered(self, rvn: u8) -> Self {
+        Self { rvn, ..self }
+    }
+
     /// The device that holds it.
     pub fn device(&self) -> &Arc<dyn BlockDevice> {
         &self.device

@@ -14,4 +14,4 @@ pub use copy::{CopyError, Watched, copy_bytes, link_target};
 pub use fdl::file_definition;
 pub use rescue::{file_blocks, metadata_blocks, unreadable_blocks};
 pub use sparse::SparseFile;
-pub use sweep::{Findings, Nested, sweep};
+pub use sweep::{Findings, Nested, Sweep, sweep};

@@ -198,6 +198,18 @@ impl RecordAttributes {
         }
     }
 
+    /// Sets HIBLK and the end-of-file mark.
+    pub(crate) fn set_sizes(&mut self, allocated_blocks: u32, bytes: u64) {
+        let end_block = u32::try_from(bytes / 512 + 1).unwrap_or(u32::MAX);
+        self.0[4..8].copy_from_slice(&allocated_blocks.rotate_left(16).to_le_bytes());
+        self.0[8..12].copy_from_slice(&end_block.rotate_left(16).to_le_bytes());
+        self.0[12..14].copy_from_slice(&((bytes % 512) as u16).to_le_bytes());
+    }
+
+    pub(crate) fn set_control_size(&mut self, size: u8) {
+        self.0[15] = size;
+    }
+
     /// The blocks that hold data up to the end-of-file mark.
     pub fn used_blocks(&self) -> u64 {
         self.byte_length().div_ceil(512)

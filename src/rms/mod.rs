@@ -3,6 +3,7 @@
 mod attributes;
 mod buckets;
 mod escaped;
+mod from_tape;
 mod indexed;
 mod record;
 mod relative;
@@ -18,6 +19,7 @@ use std::io::{Read, Seek};
 
 pub use attributes::{CarriageControl, Organization, RecordAttributes, RecordFormat};
 pub(crate) use escaped::write_escaped_records;
+pub(crate) use from_tape::DiskLayout;
 pub(crate) use record::MAX_RECORD;
 pub use record::{Damage, Record, RecordError};
 pub(crate) use rights::RightsList;

@@ -140,6 +140,9 @@ impl<'a> Output<'a> {
     }
 
     pub fn unread_headers(&self, unread: &Unread) -> Outcome {
+        if let Some(loss) = unread.losses.first() {
+            self.report_damage(messages::files_may_be_missing(loss, unread.losses.len() - 1))?;
+        }
         unread.headers.iter().try_for_each(|(rvn, numbers)| {
             let on = if *rvn == 0 { String::new() } else { format!(" on RVN {rvn}") };
             self.report_damage(messages::unreadable_headers(numbers.clone(), &on))

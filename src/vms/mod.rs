@@ -18,7 +18,7 @@ pub use spec::FileSpec;
 pub(crate) use spec::{Reach, VersionRule};
 pub use time::VmsTime;
 pub use uic::Uic;
-pub(crate) use wildcard::{Wildcard, fold, folded};
+pub(crate) use wildcard::{Wildcard, fold, folded, unescaped};
 
 /// Text that does not spell the kind of value that was wanted.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

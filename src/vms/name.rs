@@ -123,6 +123,18 @@ impl DirectoryPath {
         Self { names, shown }
     }
 
+    /// The same, shown as RSX does where it can be: `[200001]` as `[200,1]`, and the top as `[0,0]`.
+    pub(crate) fn in_uic_form(mut self) -> Self {
+        let digits = &self.shown[1..self.shown.len() - 1];
+        if digits.len() == 6
+            && digits.bytes().all(|digit| matches!(digit, b'0'..=b'7'))
+            && let Ok(number) = digits.parse::<u32>()
+        {
+            self.shown = format!("[{},{}]", number / 1000, number % 1000);
+        }
+        self
+    }
+
     /// The path of the subdirectory `name`.
     pub fn child(&self, name: &str) -> Self {
         Self::new(self.names.iter().cloned().chain([name.to_owned()]).collect())

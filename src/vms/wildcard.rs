@@ -82,6 +82,15 @@ pub(super) fn unescape(text: &str) -> Option<Vec<Typed>> {
     Some(typed)
 }
 
+/// `text` with its `^` escapes undone, or as it is if one of them is malformed.
+pub(crate) fn unescaped(text: &str) -> String {
+    let character = |(Typed::Plain(character) | Typed::Escaped(character))| character;
+    match text.contains('^').then(|| unescape(text)).flatten() {
+        Some(typed) => typed.into_iter().map(character).collect(),
+        None => text.to_owned(),
+    }
+}
+
 /// A case-blind pattern in which `*` is any text and `%` any one character.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Wildcard(Vec<Step<Option<char>>>);

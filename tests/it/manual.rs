@@ -2,6 +2,8 @@
 
 #[path = "../../examples/make_images/demo.rs"]
 mod demo;
+#[path = "../../examples/make_images/save_set.rs"]
+mod save_set;
 
 use std::fs;
 
@@ -161,7 +163,7 @@ fn the_manual_page_and_the_version_are_current() {
 
 #[test]
 fn the_images_are_what_the_builder_makes() {
-    for (name, bytes) in demo::images().unwrap() {
+    for (name, bytes) in [demo::images().unwrap(), save_set::images().unwrap()].concat() {
         assert!(
             bytes.len() < 1_000_000
                 && fs::read(project().join("images").join(name)).unwrap() == bytes,

@@ -72,15 +72,13 @@ fn every_volume_opens_the_same_packed_or_not() {
         let sandbox = Sandbox::with_volume(name.trim_end_matches(".gz")).unwrap();
         let [plain, packed] = ["disk", folder.join(&name).to_str().unwrap()]
             .map(|image| sandbox.run_with(&[image], "DIRECTORY"));
-        if name.contains("ods1") {
-            [plain, packed].into_iter().for_each(|ran| drop(ran.fails("this is an ODS-1 volume")));
-        } else {
-            assert_eq!(
-                plain.ok().never_says("-W-CONTAINER").says("[000000]INDEXF.SYS;1").out,
-                packed.ok().out,
-                "{name}"
-            );
-        }
+        let index =
+            if name.contains("ods1") { "[0,0]INDEXF.SYS;1" } else { "[000000]INDEXF.SYS;1" };
+        assert_eq!(
+            plain.ok().never_says("-W-CONTAINER").says(index).out,
+            packed.ok().out,
+            "{name}"
+        );
     }
 }
 

@@ -191,7 +191,7 @@ impl Source for VolumeSource {
         for entry in namer.lost_entries() {
             visit(&Self::missing_file(entry))?;
         }
-        Ok(Unread { headers })
+        Ok(Unread { headers, losses: Vec::new() })
     }
 
     fn file(&self, key: Key, progress: &dyn Progress) -> Result<File, Error> {
@@ -299,7 +299,7 @@ impl Source for VolumeSource {
                 .map_err(ods2::Error::from)?;
             visit(&self.sparingly_named(&slot, progress)?)?;
         }
-        Ok(Unread { headers })
+        Ok(Unread { headers, losses: Vec::new() })
     }
 
     fn survey(&self, progress: &dyn Progress) -> Result<(), Error> {

@@ -25,6 +25,7 @@ fn look(kind: Use) -> (char, &'static str, &'static str) {
 
 pub fn run(session: &mut Session, _: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
+    selection.check_ods2("SHOW MAP")?;
     let volume = Some(selection.volume()?)
         .filter(|volume| volume.is_mapped())
         .ok_or_else(messages::not_mapped)?;

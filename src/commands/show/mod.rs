@@ -3,6 +3,7 @@
 mod block;
 mod changes;
 mod map;
+mod others;
 mod rescue;
 mod selection;
 

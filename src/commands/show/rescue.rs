@@ -14,6 +14,8 @@ use crate::vms::text::counted;
 
 pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let selection = session.selected()?;
+    selection.check_ods2("SHOW RESCUE")?;
+    selection.check_outermost(messages::not_in_image)?;
     let (volume, image) = (selection.volume()?, &selection.members[selection.current].image);
     let (blocks, what) = match command.parameter(0) {
         None => (metadata_blocks(volume, out)?, "metadata".to_owned()),

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::others;
 use crate::dcl::Command;
 use crate::device::disk::DraftChoice;
 use crate::ods2::Volume;
@@ -31,7 +32,7 @@ fn as_json(
             .map(|extent| json!({ "lbn": extent.lbn.0, "count": extent.count }))
             .collect::<Vec<_>>()
     });
-    json!({
+    let mut row = json!({
         "selected": true, "name": selection.name_of(index), "kind": if selection.is_file() { "file" } else { "disk" },
         "container": member.image.description(), "blocks": selection.device_of(index).blocks(), "writable": selection.is_writable(),
         "rvn": volume.rvn(), "label": volume.home().map(|home| home.label()), "level": volume.home().map(|home| home.level() as u8),
@@ -39,7 +40,9 @@ fn as_json(
         "mapped": volume.is_mapped(), "factor": volume.index().map(|index| index.factor()), "index_extents": extents,
         "journal": member.disk.journal_path().map(|path| path.display().to_string()), "draft": selection.is_draft(),
         "last_block": selection.last.filter(|place| place.member == index).map(|place| selection.number_of(place)), "buffer_modified": session.is_modified,
-    })
+    });
+    others::add_json(selection, &mut row);
+    row
 }
 
 fn show_layers(
@@ -131,5 +134,8 @@ pub fn run(session: &mut Session, _: &Command, out: &Output<'_>) -> Outcome {
         messages::last_block(selection.number_of(place))
     }))?;
     out.say(buffer)?;
-    if selection.is_file() { Ok(()) } else { show_index(volume, out) }
+    if !selection.is_file() && selection.other().is_none() {
+        show_index(volume, out)?;
+    }
+    others::show(selection, out)
 }

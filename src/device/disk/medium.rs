@@ -16,6 +16,12 @@ pub trait Medium: BlockDevice {
     fn bytes_kept(&self, _lbn: Lbn) -> usize {
         BLOCK_SIZE
     }
+
+    /// Its bytes, which need not fill its last block.
+    fn length(&self) -> u64 {
+        let last = self.blocks().checked_sub(1);
+        last.map_or(0, |last| last * BLOCK_SIZE as u64 + self.bytes_kept(Lbn(last)) as u64)
+    }
 }
 
 impl Medium for Image {

@@ -8,6 +8,7 @@ mod change;
 mod draft;
 mod fingerprint;
 mod forced;
+mod inner;
 mod journal;
 mod ledger;
 mod medium;

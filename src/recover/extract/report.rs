@@ -22,6 +22,8 @@ pub enum Fate {
     Failed,
     /// A directory, which became a folder.
     Folder,
+    /// BACKUP left its data out of the save set on purpose.
+    Unsaved,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -80,6 +82,8 @@ pub struct Report {
     pub kept_exact: Option<KeptExact>,
     #[serde(skip)]
     pub is_renamed: bool,
+    #[serde(skip)]
+    pub is_save_set: bool,
     /// How many of its names were asked for, but have no link.
     #[serde(skip)]
     pub unlinked: u64,
@@ -107,6 +111,7 @@ impl Report {
             symbolic_link: None,
             kept_exact: None,
             is_renamed: false,
+            is_save_set: false,
             unlinked: 0,
         }
     }
@@ -171,6 +176,11 @@ impl Report {
 
     pub(super) fn folder(self) -> Self {
         Self { outcome: Fate::Folder, ..self }
+    }
+
+    pub(super) fn unsaved(self) -> Self {
+        let note = Some(Doubt::NotSaved.to_string());
+        Self { outcome: Fate::Unsaved, host_path: None, is_renamed: false, note, ..self }
     }
 
     pub(super) fn failed(mut self, reason: impl ToString) -> Self {

@@ -1,6 +1,6 @@
 //! Takes the files of a plan in batches, and writes each.
 
-use std::io;
+use std::io::{self, BufRead};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -11,13 +11,14 @@ use super::form::Conversion;
 use super::host_names::Tree;
 use super::manifest::Manifest;
 use super::plan::{Plan, Planned};
-use super::report::{Fate, Report};
+use super::report::Report;
 use super::{convert, folders, links};
 use crate::catalog::{self, Coverage, Doubt, File, Selector, Source};
 use crate::host;
 use crate::ods2::Span;
 use crate::progress::{Position, Progress, Unwatched};
 use crate::recover::{CopyError, link_target};
+use crate::saveset::begins_set;
 
 /// Files up to this size are written several at once; larger ones singly, with their own progress.
 const SMALL_FILE_BLOCKS: u64 = 2048;
@@ -151,7 +152,7 @@ impl Extraction<'_> {
         for link in &planned.links {
             let made = match (link.host.clone(), &planned.main.host) {
                 (host, _) if planned.is_directory => host,
-                (Ok(path), Ok(target)) if report.outcome != Fate::Failed => {
+                (Ok(path), Ok(target)) if report.host_path.is_some() => {
                     links::link_within(self.folder, path, target)
                 }
                 (Ok(_), _) => Err("the file was not extracted".to_owned()),
@@ -175,12 +176,16 @@ impl Extraction<'_> {
             Err(catalog::Error::Cancelled(cancelled)) => return Err(cancelled.into()),
             Err(error) => return Ok(report.failed(error)),
         };
+        if contents.doubts() == [Doubt::NotSaved] {
+            return Ok(report.unsaved());
+        }
         if contents.is_wholly_lost() {
             return Ok(report.judged(&contents).failed("none of its blocks can be read"));
         }
         if !budget.spend(contents.length()) {
             return Ok(report.failed("the files so far add up to many times the disk, so their maps overlap; extract it on its own"));
         }
+        report.is_save_set = contents.fill_buf().is_ok_and(begins_set);
         let path = self.folder.join(relative);
         if let Some(target) = link_target(file, &mut contents) {
             let is_safe =

@@ -3,7 +3,7 @@
 use crate::catalog::File;
 use crate::device::Block;
 use crate::ods2::fields::{Field, Flag, Kind, Structure, fh2, fi5};
-use crate::ods2::{AccessEntry, Date};
+use crate::ods2::{AccessEntry, Date, Extent};
 use crate::ods2::{Header, Level, Pointer, parse_directory_block};
 use crate::rms::RightsList;
 use crate::vms::Uic;
@@ -43,6 +43,15 @@ fn push(lines: &mut Vec<String>, indent: usize, label: &str, value: &str) {
         value,
         ", ",
     );
+}
+
+pub(super) fn pointer_line(extent: Extent) -> String {
+    format!("        Count: {:10}        LBN: {:10}", extent.count, extent.lbn.0)
+}
+
+/// A line whose label has the name of its field in it, and so needs more room.
+pub(super) fn push_field(lines: &mut Vec<String>, label: &str, value: &str) {
+    push_wrapped(lines, format!("{:1$} ", format!("    {label}:"), VALUE_COLUMN + 3), value, ", ");
 }
 
 fn coded(names: &[&str], code: u64) -> String {
@@ -111,9 +120,7 @@ pub fn header_lines(header: &Header, rights: Option<&RightsList>) -> Vec<String>
     push_fields(&mut lines, header, &ident, rights);
     lines.extend(["", "Map area", "    Retrieval pointers"].map(String::from));
     lines.extend(header.pointers().map(|pointer| match pointer {
-        Pointer::Extent(extent) => {
-            format!("        Count: {:10}        LBN: {:10}", extent.count, extent.lbn.0)
-        }
+        Pointer::Extent(extent) => pointer_line(extent),
         Pointer::Placement(bits) => {
             format!("        Placement control:  {}", Flag::describe(fh2::PLACEMENT, bits.into()))
         }
@@ -151,12 +158,7 @@ pub fn structure_lines(structure: Structure, block: &Block) -> Vec<String> {
         } else {
             format!("{} ({})", field.label, field.name())
         };
-        push_wrapped(
-            &mut lines,
-            format!("{:1$} ", format!("    {label}:"), VALUE_COLUMN + 3),
-            &field.show(block),
-            ", ",
-        );
+        push_field(&mut lines, &label, &field.show(block));
     }
     lines
 }

@@ -8,6 +8,7 @@ macro_rules! messages {
     };
 }
 
+mod archives;
 mod disks;
 mod faults;
 mod files;
@@ -15,6 +16,7 @@ mod general;
 mod journal;
 mod logs;
 
+pub use archives::*;
 pub use disks::*;
 pub use faults::*;
 pub use files::*;

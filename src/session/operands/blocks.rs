@@ -48,6 +48,9 @@ pub fn target_or_file(
     let Some(name) = file_operand(command, parameter) else {
         return target(selection, command, parameter);
     };
+    if selection.ods1().is_none() {
+        selection.check_ods2("reading a header")?;
+    }
     let (set, file) = (selection.set()?, named_file(session, name, out)?);
     Ok(Some((Place { member: set.position(file.id.rvn)?, block: file.header_lbn }, Some(file.id))))
 }

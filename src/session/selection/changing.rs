@@ -10,6 +10,7 @@ use crate::vms::bytes::is_zero;
 
 impl Selection {
     pub fn check_writable(&self) -> Result<(), Message> {
+        self.check_outermost(messages::inside_is_read_only)?;
         match self.members[0].indexing {
             _ if self.is_writable => Ok(()),
             Indexing::Sweep => Err(messages::scan_is_read_only()),
@@ -21,6 +22,9 @@ impl Selection {
     pub fn set_writable(&mut self, is_writable: bool, overrides_lock: bool) -> Outcome {
         if is_writable && self.members[0].indexing == Indexing::Sweep {
             return Err(messages::scan_is_read_only().into());
+        }
+        if is_writable {
+            self.check_outermost(messages::inside_is_read_only)?;
         }
         self.overrides_lock |= overrides_lock;
         if !self.is_draft() && is_writable != self.is_writable {
@@ -96,6 +100,9 @@ impl Selection {
         let Scope::File { blocks, .. } = &self.scope else {
             return Ok((place.member, place.block));
         };
+        if self.archive().is_some() {
+            return Err(messages::not_in_image(self.name()).into());
+        }
         let is_hole = || DeviceError::Unwritable {
             lbn: place.block + 1,
             cause: std::io::Error::other("it is a hole in a sparse file"),

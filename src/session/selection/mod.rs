@@ -4,6 +4,7 @@ mod changing;
 mod mapfiles;
 mod nested;
 mod opening;
+mod others;
 mod state;
 mod steps;
 

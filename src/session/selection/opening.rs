@@ -7,12 +7,13 @@ use std::sync::Arc;
 use rangemap::RangeSet;
 
 use super::{Indexing, Member, Scope, Selection, mapfiles};
+use crate::catalog::media;
 use crate::catalog::volume::VolumeSource;
 use crate::device::BlockDevice;
 use crate::device::disk::{Addressing, Disk, DraftChoice, JournalChoice};
 use crate::device::image::{Format, Image, OpenOptions};
 use crate::ods2::{Mapping, MountError, MountNote, Volume, VolumeSet, volume_list};
-use crate::recover::{self, Findings, Nested};
+use crate::recover::{self, Findings, Nested, Sweep};
 use crate::session::{Failure, Outcome, Output, messages};
 use crate::vms::text::counted;
 
@@ -36,7 +37,7 @@ impl DiskChoice {
         Self {
             name: name.to_owned(),
             path,
-            options: OpenOptions { holds_volume: Some(Volume::is_on), ..OpenOptions::default() },
+            options: media::open_options(),
             bad_map: None,
             journal: JournalChoice::Usual,
             draft: DraftChoice::None,
@@ -89,6 +90,7 @@ fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> 
         disk: Arc::new(disk),
         bad_map: choice.bad_map,
         indexing: choice.indexing,
+        is_saved_disk: false,
         failed: RangeSet::new(),
         forced_reads: RangeSet::new(),
     };
@@ -162,12 +164,11 @@ impl Member {
 }
 
 /// Returns the set, and each member with its RVN.
-fn sweep(
+fn report_sweeps(
     members: Vec<Member>,
+    swept: Sweep,
     out: &Output<'_>,
 ) -> Result<(VolumeSet, Vec<(u8, Member)>), Failure> {
-    let swept =
-        recover::sweep::<Failure>(&members.iter().map(Member::device).collect::<Vec<_>>(), out)?;
     let report = |(mut member, (rvn, found)): (Member, _)| {
         member.report_sweep(found, out).map(|()| (rvn, member))
     };
@@ -203,13 +204,37 @@ impl Selection {
         is_writable: bool,
         out: &Output<'_>,
     ) -> Result<Self, Failure> {
-        let (indexing, options) = (choices[0].indexing, choices[0].options.clone());
+        let options = choices[0].options.clone();
         let members = choices
             .into_iter()
             .map(|choice| open_member(choice, out))
             .collect::<Result<Vec<_>, _>>()?;
-        let (set, mut members) =
-            if indexing == Indexing::Sweep { sweep(members, out)? } else { mount(members, out)? };
+        let mut selection = Self::of_members(members, out)?;
+        if is_writable {
+            selection.check_outermost(messages::inside_is_read_only)?;
+        }
+        if options.plain_file {
+            selection.scope = Scope::HostFile;
+        }
+        Ok(Self { is_writable, overrides_lock: options.override_lock, ..selection })
+    }
+
+    /// Selects `members` as ODS-2 or ODS-5 disks.
+    pub(super) fn of_disks(mut members: Vec<Member>, out: &Output<'_>) -> Result<Self, Failure> {
+        let (set, mut members) = if members[0].indexing == Indexing::Sweep {
+            let devices: Vec<_> = members.iter().map(Member::device).collect();
+            let swept = recover::sweep::<Failure>(&devices, out)?;
+            // Without its home block, only its headers show that a disk is of level 1.
+            if let ([member], [(_, found)]) = (&mut members[..], &swept.findings[..])
+                && found.live == 0
+                && let Some(ods1) = member.sweep_ods1(out)?
+            {
+                return Ok(Self::of_other(members, Some(ods1)));
+            }
+            report_sweeps(members, swept, out)?
+        } else {
+            mount(members, out)?
+        };
         members.sort_by_key(|(rvn, _)| *rvn);
         let labels = volume_list::read(&set);
         for rvn in set.missing() {
@@ -218,17 +243,23 @@ impl Selection {
                 .map_or_else(String::new, |label| format!(" ({label})"));
             out.say(messages::missing_member(rvn, &label))?;
         }
-        Ok(Self {
-            members: members.into_iter().map(|(_, member)| member).collect(),
+        Ok(Self::of_volumes(members.into_iter().map(|(_, member)| member).collect(), set))
+    }
+
+    pub(super) fn of_volumes(members: Vec<Member>, set: VolumeSet) -> Self {
+        Self {
+            members,
             volumes: VolumeSource::new(set),
-            scope: if options.plain_file { Scope::HostFile } else { Scope::Volume },
+            other: None,
+            outer: None,
+            scope: Scope::Volume,
             current: 0,
-            is_writable,
-            overrides_lock: options.override_lock,
+            is_writable: false,
+            overrides_lock: false,
             last: None,
             commits: 0,
             rights: OnceCell::new(),
-        })
+        }
     }
 
     /// Maps the volumes again, since a write may have changed or mended their structure.
@@ -249,6 +280,7 @@ impl Selection {
         let set =
             VolumeSet::bind(remounted.collect()).unwrap_or_else(|_| self.volumes.set().clone());
         self.volumes = VolumeSource::new(set);
+        self.reread_other();
         // Those reads were not the user's.
         self.members.iter().for_each(|member| drop(member.disk.take_forced_reads()));
     }

@@ -7,13 +7,14 @@ use std::sync::Arc;
 
 use rangemap::RangeSet;
 
+use crate::catalog::media::{Archive, OtherSource};
 use crate::catalog::volume::VolumeSource;
-use crate::catalog::{self, Source};
+use crate::catalog::{self, File, Source};
 use crate::device::disk::{Disk, DraftChoice};
 use crate::device::image::Image;
 use crate::device::{Block, BlockDevice, Lbn};
 use crate::ods2::Mapping;
-use crate::ods2::{FileBlocks, FileId, Header, Slot, Volume, VolumeSet};
+use crate::ods2::{self, FileBlocks, FileId, Header, Slot, Volume, VolumeSet};
 use crate::progress::Progress;
 use crate::rms::RightsList;
 use crate::session::{Failure, Message, Outcome, Output, messages};
@@ -24,6 +25,8 @@ pub enum Indexing {
     None,
     Mount(Mapping),
     Sweep,
+    /// It is a save set or a tape, however little it looks it.
+    SaveSet,
 }
 
 pub struct Member {
@@ -33,6 +36,8 @@ pub struct Member {
     pub disk: Arc<Disk>,
     pub(super) bad_map: Option<PathBuf>,
     pub indexing: Indexing,
+    /// Whether it is the disk in a /PHYSICAL save set.
+    pub(super) is_saved_disk: bool,
     /// Blocks that a scan has found to be unreadable.
     pub failed: RangeSet<Lbn>,
     /// Flagged blocks that this command has read.
@@ -45,7 +50,7 @@ pub enum Scope {
     /// A file on the volume.
     File {
         name: String,
-        slot: Box<Slot>,
+        file: Box<File>,
         blocks: FileBlocks,
     },
 }
@@ -62,6 +67,10 @@ pub struct Selection {
     /// In the order of the set's members.
     pub members: Vec<Member>,
     pub(super) volumes: VolumeSource,
+    /// Where the files are if not on the volumes, which are then unmapped.
+    pub(super) other: Option<OtherSource>,
+    /// The selection that the members lie inside, unless they are images.
+    pub(super) outer: Option<Box<Selection>>,
     pub scope: Scope,
     /// The member that bare block numbers refer to.
     pub current: usize,
@@ -102,7 +111,7 @@ impl Selection {
 
     /// The files, even if one of them is selected.
     pub fn underlying_catalog(&self) -> &dyn Source {
-        &self.volumes
+        self.other.as_ref().map_or(&self.volumes, OtherSource::source)
     }
 
     pub fn volume(&self) -> Result<&Volume, Message> {
@@ -176,6 +185,12 @@ impl Selection {
 
     /// The place of a header.
     pub fn place_of(&self, id: FileId) -> Result<Place, Failure> {
+        if let Some(volume) = self.ods1() {
+            self.set()?;
+            let block = volume.header_lbn(id.number).ok_or(ods2::Error::NoSuchSlot(id.number))?;
+            return Ok(Place { member: 0, block });
+        }
+        self.check_ods2("reading a header")?;
         let member = self.set()?.position(self.absolute(id).rvn)?;
         Ok(Place { member, block: self.volumes.set().members()[member].header_lbn(id.number)? })
     }
@@ -196,8 +211,11 @@ impl Selection {
 
     /// The names in the volume's rights database, which is looked for once.
     pub fn rights(&self, progress: &dyn Progress) -> Result<Option<&RightsList>, Failure> {
-        if self.rights.get().is_none() && self.volumes.set().root().is_mapped() {
-            let list = catalog::rights_list(&self.volumes, progress)?;
+        if self.rights.get().is_none()
+            && self.has_files()
+            && self.archive().and_then(Archive::obstacle).is_none()
+        {
+            let list = catalog::rights_list(self.underlying_catalog(), progress)?;
             return Ok(Some(self.rights.get_or_init(|| list)));
         }
         Ok(self.rights.get())
@@ -232,7 +250,7 @@ impl Selection {
 
     /// Every file that must not be taken for an output.
     pub fn own_files(&self) -> impl Iterator<Item = PathBuf> {
-        self.members.iter().flat_map(|member| {
+        self.levels().flat_map(|level| &level.members).flat_map(|member| {
             [
                 member.image.sources(),
                 member.disk.own_files(),
@@ -243,8 +261,8 @@ impl Selection {
     }
 
     pub fn temporary_draft_blocks(&self) -> u64 {
-        let temporary =
-            self.members.iter().filter(|member| member.disk.draft() == DraftChoice::Temporary);
+        let members = self.levels().flat_map(|level| &level.members);
+        let temporary = members.filter(|member| member.disk.draft() == DraftChoice::Temporary);
         temporary.map(|member| total_blocks(&member.disk.drafted_blocks())).sum()
     }
 

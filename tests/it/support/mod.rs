@@ -51,11 +51,9 @@ impl Sandbox {
         let sandbox = Self(tempfile::tempdir().unwrap());
         fs::create_dir(sandbox.path("images")).unwrap();
         for entry in fs::read_dir(project().join("images")).unwrap().map(Result::unwrap) {
-            if entry
-                .path()
-                .extension()
-                .is_some_and(|extension| extension == "dsk" || extension == "com")
-            {
+            if entry.path().extension().is_some_and(|extension| {
+                ["dsk", "bck", "com"].iter().any(|known| extension == *known)
+            }) {
                 fs::write(
                     sandbox.path("images").join(entry.file_name()),
                     fs::read(entry.path()).unwrap(),
