@@ -51,6 +51,7 @@ fn demo() -> Result<Vec<u8>, Error> {
     let smith = volume.directory(root, "SMITH", SMITH)?;
     let source = volume.directory(smith, "SRC", SMITH)?;
     let data = volume.directory(smith, "DATA", SMITH)?;
+    volume.alias(root, "SURVEY.DIR;1", data)?;
     let accounts = volume.directory(root, "ACCOUNTS", ACCOUNTS)?;
     let manager = volume.directory(root, "SYSMGR", SYSTEM)?;
     let (login, program, ledger) = (

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rangemap::RangeSet;
 
 use super::Analysis;
+use super::chains::is_movable;
 use super::findings::{self, Blocks, Rvn};
 use crate::device::{BLOCK_SIZE, Lbn};
 use crate::ods2::{Claim, Error, FileId, StorageBitmap, Vbn};
@@ -116,9 +117,9 @@ impl Analysis<'_, '_> {
                 bitmap.store(run, true)?;
             }
         }
-        stranded.into_iter().try_for_each(|run| {
-            self.reporter.report(findings::held_by_lost_extension(Blocks(run, rvn)))
-        })?;
+        for run in stranded {
+            self.reporter.report(findings::held_by_lost_extension(Blocks(run, rvn)))?;
+        }
         Ok(shared.intersection(&RangeSet::from([Lbn(0)..bitmap.end()])).collect())
     }
 
@@ -138,11 +139,11 @@ impl Analysis<'_, '_> {
             {
                 let (id, header) =
                     (census.id_of(claim.number), &census.slots[claim.number as usize]);
-                files.extend(if header.is_primary {
-                    Some(id)
-                } else {
-                    self.chains.reached.contains(&id).then_some(header.back_link)
-                });
+                if header.is_primary {
+                    files.insert(id);
+                } else if self.chains.reached.contains(&id) {
+                    files.insert(header.back_link);
+                }
             }
         }
         let (mut sharing, total) = (Vec::new(), files.len() as u64);
@@ -162,9 +163,11 @@ impl Analysis<'_, '_> {
             });
             let mut parts: Vec<_> = parts.take(MOST_RUNS_PER_FILE).collect();
             let Some(last) = parts.pop() else { continue };
-            parts.into_iter().try_for_each(|finding| self.reporter.report(finding))?;
-            sharing
-                .push((id, self.reporter.offer_if(id.number > FileId::BAD_BLOCKS.number, last)?));
+            for finding in parts {
+                self.reporter.report(finding)?;
+            }
+            let may_move = self.reporter.offer_if(is_movable(&file), last)?;
+            sharing.push((id, may_move));
         }
         Ok(sharing)
     }

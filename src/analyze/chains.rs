@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analysis;
 use super::findings::{self, Finding};
+use crate::ods2::Characteristics;
 use crate::ods2::Extent;
 
 use crate::device::BlockDevice;
@@ -215,7 +216,9 @@ impl Analysis<'_, '_> {
                     self.census.forget_claims(slot.id, &extents[inside..]);
                 }
                 self.set.store(slot)?;
-                self.chains.misaligned.extend((!is_aligned).then_some(file));
+                if !is_aligned {
+                    self.chains.misaligned.push(file);
+                }
             }
         }
         Ok(slot.header.extents().map(|extent| extent.count).sum())
@@ -233,4 +236,10 @@ pub fn is_aligned(volume: &Volume, extent: Extent) -> bool {
 pub fn is_inside(volume: &Volume, extent: Extent) -> bool {
     let end = volume.size().unwrap_or(volume.device().blocks()).next_multiple_of(volume.cluster());
     extent.is_hole() || extent.blocks().end.0 <= end
+}
+
+/// Other structures hold the LBNs of the first three files, and a boot block may hold those of a NOMOVE one.
+pub fn is_movable(file: &Slot) -> bool {
+    file.id.number > FileId::BAD_BLOCKS.number
+        && !file.header.characteristics().contains(Characteristics::NO_MOVE)
 }

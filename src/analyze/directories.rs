@@ -1,6 +1,5 @@
 //! Stage 5: the directory tree, depth first.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -10,6 +9,7 @@ use super::usage::FileUsage;
 use super::{Analysis, headers};
 use crate::device::Lbn;
 use crate::ods2::FileSet;
+use crate::ods2::edit::Newcomer;
 use crate::ods2::fields::fh2;
 use crate::ods2::{Characteristics, Directory, DirectoryEntry, Error, FileId, Level, Paths, Slot};
 use crate::progress::Position;
@@ -19,8 +19,7 @@ use crate::vms::{DirectoryPath, FileName};
 #[derive(Default)]
 pub struct Rewrite {
     pub entries: Vec<DirectoryEntry>,
-    /// Files to enter under the names in their headers.
-    pub added: Vec<FileId>,
+    pub added: Vec<Newcomer>,
 }
 
 /// Where a directory is, for messages and for the usage file.
@@ -30,13 +29,20 @@ pub struct Location {
     pub is_lost: bool,
 }
 
+/// A file that was first met in another directory than the one in its back link.
+pub struct Stray {
+    pub id: FileId,
+    directory: FileId,
+    path: String,
+}
+
 #[derive(Default)]
 pub struct Walk {
     pub found: FileSet,
     /// Files that the directory in their back link lists.
-    at_home: FileSet,
-    /// The first entry of each file that was first met somewhere else.
-    strays: Vec<(FileId, FileId, String)>,
+    pub at_home: FileSet,
+
+    pub strays: Vec<Stray>,
     blocks_read: FxHashSet<(u8, Lbn)>,
     /// Directories that may have lost entries.
     pub damaged: Vec<(FileId, Location)>,
@@ -53,69 +59,96 @@ struct Visit {
     is_changed: bool,
 }
 
+impl Visit {
+    fn shown(&self, entry: &DirectoryEntry) -> String {
+        format!("{}{}", self.location.path, entry.name)
+    }
+
+    fn keep(&mut self, entry: DirectoryEntry) {
+        if let Some(rewrite) = &mut self.rewrite {
+            rewrite.entries.push(entry);
+        }
+    }
+}
+
 /// The first entry that is out of order.
 fn disorder(entries: &[DirectoryEntry], level: Level, path: &DirectoryPath) -> Option<Finding> {
     let is_numbered = |entry: &DirectoryEntry| {
         matches!(entry.name.version(), Some(1..=DirectoryEntry::HIGHEST_VERSION))
     };
     let shown = |entry: &DirectoryEntry| format!("{path}{}", entry.name);
-    let misplaced = entries.windows(2).find_map(|pair| match pair[0].name_order(&pair[1], level) {
-        Ordering::Greater => Some(findings::bad_name_order(shown(&pair[1]))),
-        Ordering::Equal
-            if pair[0].name.base() == pair[1].name.base()
-                && pair[0].name.version() <= pair[1].name.version() =>
-        {
-            Some(findings::bad_version_order(shown(&pair[1])))
+    for pair in entries.windows(2) {
+        let (this, next) = (&pair[0], &pair[1]);
+        if !this.may_precede(next, level) {
+            return Some(findings::bad_name_order(shown(next)));
         }
-        _ => None,
-    });
-    misplaced.or_else(|| {
-        entries
-            .iter()
-            .find(|entry| !is_numbered(entry))
-            .map(|entry| findings::bad_version_order(shown(entry)))
-    })
+        if this.name.base() == next.name.base() && this.name.version() <= next.name.version() {
+            return Some(findings::bad_version_order(shown(next)));
+        }
+    }
+    entries
+        .iter()
+        .find(|entry| !is_numbered(entry))
+        .map(|entry| findings::bad_version_order(shown(entry)))
 }
 
 impl Analysis<'_, '_> {
     pub(super) fn check_directories(&mut self) -> Result<(), Error> {
         let mut walk = Walk::default();
         for rvn in self.set.members().iter().map(|volume| volume.rvn()).collect::<Vec<_>>() {
-            let (master, location) = (
-                FileId::MASTER_DIRECTORY.on(rvn),
-                Location { path: Arc::default(), is_lost: false },
-            );
+            let master = FileId::MASTER_DIRECTORY.on(rvn);
+            let location = Location { path: Arc::default(), is_lost: false };
             if self.census.file(master).is_some() {
                 self.walk_from(&mut walk, master, location)?;
-            } else if self.reporter.offer_if(
-                !self.is_out_of_reach(master)
-                    && !self.census.get(master).is_some_and(|slot| slot.is_valid()),
-                findings::unopenable_directory(&location.path),
-            )? {
-                let mut is_made = false;
-                self.attempt(
-                    |editor| headers::new_master_directory(editor, rvn).map(|()| is_made = true),
-                    findings::cannot_repair,
-                )?;
-                self.queue.directories.extend(
-                    is_made.then(|| (master, Rewrite { entries: Vec::new(), added: vec![master] })),
-                );
-                walk.damaged.push((master, location));
-            } else if !self.is_out_of_reach(master) {
+                continue;
+            }
+            self.replace_master_directory(master)?;
+            if !self.is_out_of_reach(master) {
                 walk.damaged.push((master, location));
             }
         }
         self.find_lost_files(&mut walk)?;
-        for (file, directory, path) in
-            walk.strays.into_iter().filter(|(file, ..)| !walk.at_home.contains(*file))
-        {
-            let mut slot = self.set.slot(file)?;
-            if !self.is_out_of_reach(slot.back_link())
-                && self.reporter.offer(findings::bad_back_link(path))?
-            {
-                slot.header.put_fid(fh2::BACKLINK, directory.stored_on(file.rvn));
-                self.set.store(&slot)?;
+        for stray in walk.strays {
+            if !walk.at_home.contains(stray.id) {
+                self.check_back_link(stray)?;
             }
+        }
+        Ok(())
+    }
+
+    fn replace_master_directory(&mut self, master: FileId) -> Result<(), Error> {
+        let is_vacant = !self.is_out_of_reach(master)
+            && !self.census.get(master).is_some_and(|slot| slot.is_valid());
+        if !self
+            .reporter
+            .offer_if(is_vacant, findings::unopenable_directory(DirectoryPath::default()))?
+        {
+            return Ok(());
+        }
+        let is_made = self.attempt(
+            |editor| headers::new_master_directory(editor, master.rvn),
+            findings::cannot_repair,
+        )?;
+        if is_made.is_some() {
+            self.queue.directories.insert(
+                master,
+                Rewrite { entries: Vec::new(), added: vec![Newcomer::Primary(master)] },
+            );
+        }
+        Ok(())
+    }
+
+    fn check_back_link(&mut self, Stray { id, directory, path }: Stray) -> Result<(), Error> {
+        let mut slot = self.set.slot(id)?;
+        // With hard links all entries are equal, and VMS marks a file that has lost its first.
+        let is_unlinked = slot.back_link().number == FileId::HIGHEST_NUMBER
+            && self.set.member(id.rvn)?.has_hard_links();
+        if is_unlinked || slot.header.is_from_v1() || self.is_out_of_reach(slot.back_link()) {
+            return Ok(());
+        }
+        if self.reporter.offer(findings::bad_back_link(path))? {
+            slot.header.put_fid(fh2::BACKLINK, directory.stored_on(id.rvn));
+            self.set.store(&slot)?;
         }
         Ok(())
     }
@@ -129,13 +162,11 @@ impl Analysis<'_, '_> {
         let mut stack = Vec::from_iter(self.open_directory(walk, top, location)?);
         while let Some(visit) = stack.last_mut() {
             if let Some(entry) = visit.entries.next() {
-                let below = self.check_entry(walk, visit, entry)?;
-                stack.extend(
-                    below
-                        .map(|(id, location)| self.open_directory(walk, id, location))
-                        .transpose()?
-                        .flatten(),
-                );
+                if let Some((id, location)) = self.check_entry(walk, visit, entry)?
+                    && let Some(below) = self.open_directory(walk, id, location)?
+                {
+                    stack.push(below);
+                }
             } else if let Some(Visit { id, rewrite: Some(rewrite), is_changed: true, .. }) =
                 stack.pop()
             {
@@ -170,7 +201,10 @@ impl Analysis<'_, '_> {
             disorder(&contents.entries, self.set.member(id.rvn)?.level(), &location.path)
         };
         let is_changed = fault.is_some();
-        let may_rewrite = fault.map_or(Ok(true), |fault| self.reporter.offer(fault))?;
+        let may_rewrite = match fault {
+            Some(fault) => self.reporter.offer(fault)?,
+            None => true,
+        };
         if is_changed {
             walk.damaged.push((id, location.clone()));
         }
@@ -215,56 +249,87 @@ impl Analysis<'_, '_> {
         entry: DirectoryEntry,
     ) -> Result<Option<(FileId, Location)>, Error> {
         let id = entry.id.seen_from(visit.id.rvn);
-        let shown = || format!("{}{}", visit.location.path, entry.name);
-        let file = self.census.file(id).copied().filter(|_| !self.queue.deleted.contains(&id));
-        let (mut keep, mut below) = (true, None);
         walk.entries_seen += 1;
-        match file {
-            None if self.is_out_of_reach(id) => {
-                if entry.name.names_a_directory() && !self.missing.contains(&id.rvn) {
-                    self.reporter.report(findings::unopenable_directory(
-                        visit.location.path.child(entry.name.stem()),
-                    ))?;
-                }
+        let Some(file) =
+            self.census.file(id).copied().filter(|_| !self.queue.deleted.contains(&id))
+        else {
+            self.check_dangling_entry(visit, entry)?;
+            return Ok(None);
+        };
+        let is_at_home = file.back_link == visit.id;
+        let is_first_at_home = is_at_home && walk.at_home.insert(id);
+        let is_directory = file.is_directory && id.number != FileId::MASTER_DIRECTORY.number;
+        let mut below = None;
+        if walk.found.insert(id) {
+            if !is_at_home {
+                walk.strays.push(Stray { id, directory: visit.id, path: visit.shown(&entry) });
             }
-            None => {
-                keep = !self
-                    .reporter
-                    .offer_if(visit.rewrite.is_some(), findings::bad_entry(shown()))?
-            }
-            Some(file) => {
-                if file.back_link == visit.id {
-                    walk.at_home.insert(id);
-                }
-                if walk.found.insert(id) {
-                    walk.strays
-                        .extend((file.back_link != visit.id).then(|| (id, visit.id, shown())));
-                    self.count_usage(id, &visit.location, &entry.name)?;
-                    if file.is_directory && id.number != FileId::MASTER_DIRECTORY.number {
-                        let path =
-                            Arc::new(Paths::descend(&visit.location.path, entry.name.stem(), id));
-                        below = Some((id, Location { path, ..visit.location }));
-                        if !entry.name.names_a_directory()
-                            && self.set.slot(id)?.header.has_directory_records()
-                            && self.reporter.offer_if(
-                                visit.rewrite.is_some(),
-                                findings::bad_directory_name(shown()),
-                            )?
-                        {
-                            keep = false;
-                            visit.rewrite.iter_mut().for_each(|rewrite| rewrite.added.push(id));
-                        }
-                    }
-                }
+            self.count_usage(id, &visit.location, &entry.name)?;
+            if is_directory {
+                let path = Arc::new(Paths::descend(&visit.location.path, entry.name.stem(), id));
+                below = Some((id, Location { path, ..visit.location }));
             }
         }
-        visit.is_changed |= !keep;
-        visit
-            .rewrite
-            .iter_mut()
-            .zip(keep.then_some(entry))
-            .for_each(|(rewrite, entry)| rewrite.entries.push(entry));
+        if is_directory && !entry.name.names_a_directory() {
+            self.check_directory_name(visit, entry, is_first_at_home)?;
+        } else {
+            visit.keep(entry);
+        }
         Ok(below)
+    }
+
+    fn check_dangling_entry(
+        &mut self,
+        visit: &mut Visit,
+        entry: DirectoryEntry,
+    ) -> Result<(), Error> {
+        let id = entry.id.seen_from(visit.id.rvn);
+        if self.is_out_of_reach(id) {
+            if entry.name.names_a_directory() && !self.missing.contains(&id.rvn) {
+                self.reporter.report(findings::unopenable_directory(
+                    visit.location.path.child(entry.name.stem()),
+                ))?;
+            }
+            visit.keep(entry);
+        } else if self
+            .reporter
+            .offer_if(visit.rewrite.is_some(), findings::bad_entry(visit.shown(&entry)))?
+        {
+            visit.is_changed = true;
+        } else {
+            visit.keep(entry);
+        }
+        Ok(())
+    }
+
+    /// Renames an entry of a directory to `.DIR;1`. If it is an alias, the directory itself is not touched.
+    fn check_directory_name(
+        &mut self,
+        visit: &mut Visit,
+        entry: DirectoryEntry,
+        is_at_home: bool,
+    ) -> Result<(), Error> {
+        let id = entry.id.seen_from(visit.id.rvn);
+        let header = self.set.slot(id)?.header;
+        if !header.has_directory_records() {
+            visit.keep(entry);
+            return Ok(());
+        }
+        let agrees = self
+            .reporter
+            .offer_if(visit.rewrite.is_some(), findings::bad_directory_name(visit.shown(&entry)))?;
+        if agrees && let Some(rewrite) = &mut visit.rewrite {
+            let is_primary = is_at_home && header.name().stem() == entry.name.stem();
+            rewrite.added.push(if is_primary {
+                Newcomer::Primary(id)
+            } else {
+                Newcomer::Alias(id, entry.name)
+            });
+            visit.is_changed = true;
+        } else {
+            visit.keep(entry);
+        }
+        Ok(())
     }
 
     pub(super) fn count_usage(

@@ -99,6 +99,9 @@ findings! {
     future_creation() = 'I' "FUTCREDAT" "creation date is in the future";
     future_revision() = 'I' "FUTREVDAT" "revision date is in the future";
     future_backup() = 'I' "FUTBAKDAT" "backup date is in the future";
+    future_access() = 'I' "FUTACCDAT" "access date is in the future";
+    future_attribute_change() = 'I' "FUTATTDAT" "attribute change date is in the future";
+    wrong_link_count(stored: u16, entries: usize) = 'I' "LINKCOUNT" "link count is {stored}, but the number of directory entries is {entries}";
     bad_map() = 'I' "MAPAREA" "invalid map area";
     bad_forward_link() = 'I' "INVEXTFID" "invalid extension file header forward link";
     bad_segment() = 'I' "INVEXTHDR" "invalid extension file header sequence";
@@ -141,5 +144,7 @@ findings! {
     bad_volume_list() = 'I' "CHKVOLSET" "VOLSET.SYS does not agree with the home blocks";
     unmarked_header() = 'I' "HDRNOTMARKED" "valid file header marked free in the index file bitmap";
     header_past_end() = 'I' "HDRPASTEOF" "valid file header past the end of the index file";
+    overwritten(rvn: Rvn) = 'F' "OVERWRITTEN" "the volume is no longer what the disk holds, {rvn}";
+    suspect_medium(blocks: Blocks) = 'I' "SUSPECT" "blocks may not hold what was written\n{blocks}";
     cannot_repair() = 'I' "NOTREPAIRED" "the repair could not be made";
 }

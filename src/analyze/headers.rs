@@ -7,7 +7,8 @@ use super::findings::{self, Finding, Rvn};
 use super::{Analysis, Decision};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, Scan};
 use crate::ods2::edit::Editor;
-use crate::ods2::fields::fh2;
+use crate::ods2::fields::{Field, fh2, fi5};
+use crate::ods2::names::Names;
 use crate::ods2::{
     BITS_PER_BLOCK, Characteristics, Date, Error, FileId, HeaderState, IndexBitmap, Slot, Vbn,
     VolumeSet,
@@ -15,11 +16,21 @@ use crate::ods2::{
 use crate::progress::{Cancelled, Position};
 use crate::vms::{FileName, VmsTime};
 
-const DATES: [(Date, fn() -> Finding); 3] = [
-    (Date::Created, findings::future_creation),
-    (Date::Revised, findings::future_revision),
-    (Date::BackedUp, findings::future_backup),
-];
+/// The dates of a header that may not lie in the future, each with its finding.
+fn dates(slot: &Slot) -> impl Iterator<Item = (Field, fn() -> Finding)> + use<> {
+    let header = &slot.header;
+    // VMS keeps a counter in the revision date of the index file.
+    let revised =
+        header.date_field(Date::Revised).filter(|_| slot.id.number != FileId::INDEX.number);
+    let all: [(_, fn() -> Finding); 5] = [
+        (header.date_field(Date::Created), findings::future_creation),
+        (revised, findings::future_revision),
+        (header.date_field(Date::BackedUp), findings::future_backup),
+        (header.level_5_field(fi5::ACCDATE), findings::future_access),
+        (header.level_5_field(fi5::ATTDATE), findings::future_attribute_change),
+    ];
+    all.into_iter().filter_map(|(field, finding)| Some((field?, finding)))
+}
 
 /// The latest date that is not in the future. A disk records no time zone, so it gets a day's grace.
 pub fn horizon() -> VmsTime {
@@ -51,7 +62,7 @@ pub fn deserves_a_look(set: &VolumeSet, slot: &Slot, horizon: VmsTime) -> bool {
     slot.state != HeaderState::Valid
         || header.extension().is_some()
         || header.characteristics().intersects(flags)
-        || DATES.iter().any(|(date, _)| header.date(*date) > horizon)
+        || dates(slot).any(|(field, _)| field.time(&header.0) > horizon)
         || mapped != Some(attributes.allocated_blocks())
         || mapped < Some(attributes.used_blocks())
         || !header.map_is_tidy()
@@ -71,36 +82,44 @@ impl Analysis<'_, '_> {
                 self.check_file(self.set.slot(id)?, &mut orphans)?;
             }
         }
-        (0..self.set.members().len()).try_for_each(|member| self.check_slots(member))
+        for member in 0..self.set.members().len() {
+            self.check_slots(member)?;
+        }
+        Ok(())
     }
 
-    /// Keeps each primary header whose only fault is its checksum, if its directory vouches for it.
+    /// Keeps each primary header whose only fault is its checksum, if a directory vouches for it.
     fn mend_checksums(&mut self) -> Result<(), Error> {
         let damaged = self
             .census
             .iter()
             .filter(|(_, file)| file.state == HeaderState::Damaged && file.is_primary);
-        let mut entries: FxHashMap<FileId, FxHashSet<(FileId, FileName)>> = FxHashMap::default();
-        let mut seen = FxHashSet::default();
-        for id in damaged.map(|(id, _)| id).collect::<Vec<_>>() {
-            let mut slot = self.set.slot(id)?;
+        let damaged: Vec<_> = damaged.map(|(id, _)| id).collect();
+        if damaged.is_empty() {
+            return Ok(());
+        }
+        let (set, mut seen) = (self.set.clone(), FxHashSet::default());
+        let names = Names::read(&set, self.reporter.progress)?;
+        // The directories that have been left out of `names`, since their own headers are damaged.
+        let mut unread: FxHashMap<FileId, FxHashSet<(FileId, FileName)>> = FxHashMap::default();
+        for id in damaged {
+            let mut slot = set.slot(id)?;
             let parent = slot.back_link();
-            let listed = entries.entry(parent).or_insert_with(|| {
-                let directory = self
-                    .set
-                    .follow_to_directory(&slot, parent)
-                    .map(|directory| self.set.directory_once(&directory, &mut seen));
-                directory
-                    .unwrap_or_default()
-                    .entries
+            let listed = unread.entry(parent).or_insert_with(|| {
+                let directory =
+                    set.follow_to_directory(&slot, parent).filter(|directory| !directory.is_live());
+                let entries = directory
+                    .map(|directory| set.directory_once(&directory, &mut seen).entries)
+                    .unwrap_or_default();
+                entries
                     .into_iter()
                     .map(|entry| (entry.id.seen_from(parent.rvn), entry.name))
                     .collect()
             });
             let is_vital = [FileId::BITMAP, FileId::MASTER_DIRECTORY].contains(&id.on(0));
-            if slot.header.id().number == id.number
-                && (is_vital || listed.contains(&(id, slot.header.name())))
-            {
+            let is_entered = names.has_entry(id, &slot.header.name())
+                || listed.contains(&(id, slot.header.name()));
+            if slot.header.id().number == id.number && (is_vital || is_entered) {
                 self.accept_header(
                     &mut slot,
                     "only its checksum is wrong, so a repair keeps the file",
@@ -112,13 +131,10 @@ impl Analysis<'_, '_> {
 
     fn check_file(&mut self, mut file: Slot, orphans: &mut Option<Orphans>) -> Result<(), Error> {
         self.check_flags(&mut file)?;
-        for (date, finding) in DATES {
-            // VMS keeps a counter in the revision date of the index file.
-            if file.header.date(date) > self.horizon
-                && (date, file.id.number) != (Date::Revised, FileId::INDEX.number)
-            {
+        for (field, finding) in dates(&file) {
+            if field.time(&file.header.0) > self.horizon {
                 self.offer_edit(&mut file, finding(), |file| {
-                    file.header.set_date(date, VmsTime::now())
+                    file.header.put(field, VmsTime::now().0 as u64)
                 })?;
             }
         }
@@ -136,9 +152,16 @@ impl Analysis<'_, '_> {
         }
         let used = attributes.used_blocks().min(mapped);
         if is_hidden_by_highwater(&self.set, &file, used) {
-            self.offer_size(&mut file, mapped, findings::bad_highwater(), |file| {
-                file.header.raise_highwater(used)
-            })?;
+            let exposed = format!(
+                "VBN {} to {used} may never have been written; a repair lets VMS show what they hold",
+                file.header.highwater().unwrap_or(1)
+            );
+            self.offer_size(
+                &mut file,
+                mapped,
+                findings::bad_highwater().because(exposed),
+                |file| file.header.raise_highwater(used),
+            )?;
         }
         Ok(())
     }
@@ -172,9 +195,18 @@ impl Analysis<'_, '_> {
             }
         }
         if flags.contains(Characteristics::LOCKED) {
-            match self.reporter.decide(findings::locked().of(file), !is_reserved)? {
+            let mut finding = findings::locked().of(file);
+            if file.header.attributes().used_blocks() < file.header.attributes().allocated_blocks()
+            {
+                finding = finding.because(
+                    "it may have data past its end-of-file mark, which EXTRACT /ALLOCATED gets",
+                );
+            }
+            match self.reporter.decide(finding, !is_reserved)? {
                 Decision::Leave => {}
-                Decision::Delete => _ = self.queue.deleted.insert(file.id),
+                Decision::Delete => {
+                    self.queue.deleted.insert(file.id);
+                }
                 Decision::Repair => {
                     clear(Characteristics::LOCKED)(file);
                     self.set.store(file)?;
@@ -184,9 +216,9 @@ impl Analysis<'_, '_> {
         if flags.contains(Characteristics::BAD_BLOCK) {
             let blocks = self.set.blocks_of(&self.set.chain(file));
             let scan = Scan::new(&blocks, Lbn(0)..Lbn(blocks.plausible_blocks()));
-            if scan.run(self.reporter.progress, |_, _| (), |_| Ok::<(), Cancelled>(()))?.is_empty()
-                && blocks.plausible_blocks() == blocks.blocks()
-            {
+            let unreadable =
+                scan.run(self.reporter.progress, |_, _| (), |_| Ok::<(), Cancelled>(()))?;
+            if unreadable.is_empty() && blocks.plausible_blocks() == blocks.blocks() {
                 self.offer_edit(
                     file,
                     findings::suspect_blocks().because("every block can be read"),
@@ -235,13 +267,17 @@ impl Analysis<'_, '_> {
                 } else {
                     self.census.members[member].unreadable.remove(number..number + 1);
                 }
+            } else if !summary.is_valid() && !FileId::is_usable_number(number) {
+                continue;
             } else if summary.is_valid() != bitmap.in_use(number)
                 || summary.is_valid() && number > index.slots_in_use()
             {
                 self.check_slot(id, bitmap.in_use(number), index.slots_in_use())?;
             }
         }
-        if let Some(first) = (count..=bitmap.highest()).find(|&number| bitmap.in_use(number)) {
+        if let Some(first) = (count..=bitmap.highest())
+            .find(|&number| bitmap.in_use(number) && FileId::is_usable_number(number))
+        {
             let id = FileId { number: first, sequence: 0, rvn: volume.rvn() };
             let reason = format!(
                 "the index file has no slots for file numbers {first} to {}, some of which are marked in use",
@@ -272,14 +308,18 @@ impl Analysis<'_, '_> {
         let has_a_bit = self.set.member(id.rvn)?.home().is_some_and(|home| {
             u64::from(id.number) <= home.index_bitmap_blocks() * BITS_PER_BLOCK
         });
-        if !is_marked
-            && slot.is_live()
-            && self.reporter.offer_if(has_a_bit, findings::unmarked_header().of(&slot))?
-        {
-            self.set.mark_slot(id, true)?;
+        if !is_marked && slot.is_live() {
+            let agrees =
+                self.reporter.offer_if(has_a_bit, findings::unmarked_header().of(&slot))?;
+            if agrees {
+                self.set.mark_slot(id, true)?;
+            }
         }
-        if id.number > slots_in_use && self.reporter.offer(findings::header_past_end().of(&slot))? {
-            self.set.extend_index_to(id)?;
+        if id.number > slots_in_use {
+            let agrees = self.reporter.offer(findings::header_past_end().of(&slot))?;
+            if agrees {
+                self.set.extend_index_to(id)?;
+            }
         }
         Ok(())
     }

@@ -6,8 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::directories::{Location, Walk};
 use super::{Analysis, Decision, findings};
+use crate::ods2::edit::Newcomer;
 use crate::ods2::{Characteristics, Error, FileId, Paths, Slot};
 use crate::progress::Position;
+use crate::vms::FileName;
 
 impl Analysis<'_, '_> {
     pub(super) fn find_lost_files(&mut self, walk: &mut Walk) -> Result<(), Error> {
@@ -19,9 +21,15 @@ impl Analysis<'_, '_> {
         });
         let mut unlisted: Vec<_> = unlisted.map(|(id, file)| (id, *file)).collect();
         let mut children: FxHashMap<FileId, Vec<FileId>> = FxHashMap::default();
-        unlisted
-            .iter()
-            .for_each(|(id, file)| children.entry(file.back_link).or_default().push(*id));
+        for (id, file) in &unlisted {
+            children.entry(file.back_link).or_default().push(*id);
+        }
+        // An alias may have led to a file whose own entry is lost.
+        for stray in &walk.strays {
+            if let Some(file) = self.census.file(stray.id) {
+                children.entry(file.back_link).or_default().push(stray.id);
+            }
+        }
         let mut has_said_why = false;
         self.adopt(walk, &mut children)?;
         // Directories come first, so that each is attached once with its files still in it.
@@ -35,7 +43,8 @@ impl Analysis<'_, '_> {
                 let slot = self.set.slot(top)?;
                 if !self.is_out_of_reach(slot.back_link()) {
                     self.report_lost(&slot)?;
-                } else if !std::mem::replace(&mut has_said_why, true) {
+                } else if !has_said_why {
+                    has_said_why = true;
                     self.reporter.report(findings::lost_files_left())?;
                 }
                 let location =
@@ -73,7 +82,9 @@ impl Analysis<'_, '_> {
         }
         match self.reporter.decide(findings::lost_file().of(slot), !is_reserved)? {
             Decision::Leave => {}
-            Decision::Delete => _ = self.queue.deleted.insert(slot.id),
+            Decision::Delete => {
+                self.queue.deleted.insert(slot.id);
+            }
             Decision::Repair => self.queue.lost.push(slot.id),
         }
         Ok(())
@@ -94,7 +105,7 @@ impl Analysis<'_, '_> {
         Ok(())
     }
 
-    /// Gives each damaged directory back the unlisted files that link to it.
+    /// Gives each damaged directory back the files that link to it and that it does not list.
     fn adopt(
         &mut self,
         walk: &mut Walk,
@@ -106,21 +117,32 @@ impl Analysis<'_, '_> {
                 let is_going =
                     slot.header.characteristics().contains(Characteristics::MARKED_FOR_DELETE)
                         && !self.is_reserved(id);
-                if !walk.found.contains(id) && !is_going {
-                    self.reporter.report(
-                        findings::lost_file()
-                            .of(&slot)
-                            .because(format!("rebuilding {} puts it back", location.path)),
-                    )?;
-                    self.queue
-                        .directories
-                        .get_mut(&directory)
-                        .into_iter()
-                        .for_each(|rewrite| rewrite.added.push(id));
+                if is_going || !walk.at_home.insert(id) {
+                    continue;
+                }
+                let finding = findings::lost_file().of(&slot);
+                self.reporter.report(
+                    finding.because(format!("rebuilding {} puts it back", location.path)),
+                )?;
+                if let Some(rewrite) = self.queue.directories.get_mut(&directory) {
+                    rewrite.added.push(newcomer(&slot));
+                }
+                if !walk.found.contains(id) {
                     self.take_in(walk, &slot, &location)?;
                 }
             }
         }
         Ok(())
+    }
+}
+
+/// After some restores the header of VMS$COMMON.DIR has the name of its alias in each system root.
+fn newcomer(slot: &Slot) -> Newcomer {
+    if slot.back_link().number == FileId::MASTER_DIRECTORY.number
+        && slot.header.name().as_str() == "SYSCOMMON.DIR;1"
+    {
+        Newcomer::Renamed(slot.id, FileName::new("VMS$COMMON.DIR;1"))
+    } else {
+        Newcomer::Primary(slot.id)
     }
 }

@@ -5,9 +5,11 @@
 
 mod bitmaps;
 mod chains;
+mod control_block;
 mod directories;
 mod findings;
 mod headers;
+mod links;
 mod lost;
 mod patched;
 mod postponed;
@@ -137,20 +139,18 @@ fn check(devices: &[Arc<dyn BlockDevice>], reporter: &mut Reporter<'_>) -> Resul
         queue: Queue::default(),
     };
     analysis.check_headers()?;
-    if analysis.reporter.options.read_check {
-        analysis.read_every_block()?;
-    }
+    analysis.check_data()?;
     analysis.check_bitmaps()?;
     analysis.check_directories()?;
+    analysis.check_link_counts()?;
     analysis.check_quotas(quotas)?;
     analysis.check_volume_list()?;
     analysis.finish_repairs()?;
     let Analysis { set, census, reporter, .. } = analysis;
-    let statistics = reporter
-        .options
-        .wants_statistics
-        .then(|| Statistics::of(&set, &census, reporter.progress))
-        .transpose()?;
+    let mut statistics = None;
+    if reporter.options.wants_statistics {
+        statistics = Some(Statistics::of(&set, &census, reporter.progress)?);
+    }
     let files = census.iter().filter(|(_, file)| file.is_valid() && file.is_primary).count() as u64;
     Ok(Totals {
         found: reporter.found,
@@ -191,7 +191,11 @@ impl Reporter<'_> {
 
     /// The same, but it only reports unless the repair `is_possible`.
     fn offer_if(&mut self, is_possible: bool, finding: Finding) -> Result<bool, Cancelled> {
-        if is_possible { self.offer(finding) } else { self.report(finding).map(|()| false) }
+        if is_possible {
+            return self.offer(finding);
+        }
+        self.report(finding)?;
+        Ok(false)
     }
 
     /// Offers to replace a block that cannot be read, if a write to it could be undone.
@@ -231,6 +235,8 @@ struct Queue {
     /// The owners whose wrong quota figure is to stay; none if quotas are not being kept.
     quotas_left: Option<BTreeSet<Uic>>,
     volume_list: Option<Vec<u8>>,
+    /// The files whose wrong link count is to stay.
+    link_counts_left: FxHashSet<FileId>,
 }
 
 struct Analysis<'a, 'b> {
@@ -248,6 +254,11 @@ struct Analysis<'a, 'b> {
 impl Analysis<'_, '_> {
     fn is_out_of_reach(&self, id: FileId) -> bool {
         self.census.is_out_of_reach(id, &self.missing)
+    }
+
+    fn sees_every_file(&self) -> bool {
+        self.missing.is_empty()
+            && self.census.members.iter().all(|member| member.unreadable.is_empty())
     }
 
     /// Whether deleting or moving the file would wreck the volume.
@@ -276,19 +287,18 @@ impl Analysis<'_, '_> {
             self.set.store(slot)?;
             self.set.mark_slot(slot.id, true)?;
         }
-        self.census
-            .get_mut(slot.id)
-            .into_iter()
-            .for_each(|summary| summary.state = HeaderState::Valid);
+        if let Some(summary) = self.census.get_mut(slot.id) {
+            summary.state = HeaderState::Valid;
+        }
         Ok(())
     }
 
     /// Runs a repair that needs space. If there is none, `failure` says so and the run goes on.
-    fn attempt(
+    fn attempt<T>(
         &mut self,
-        repair: impl FnOnce(&mut Editor) -> Result<(), Error>,
+        repair: impl FnOnce(&mut Editor) -> Result<T, Error>,
         failure: impl FnOnce() -> Finding,
-    ) -> Result<(), Error> {
+    ) -> Result<Option<T>, Error> {
         let editor = match &mut self.editor {
             Some(editor) => editor,
             None => {
@@ -305,8 +315,11 @@ impl Analysis<'_, '_> {
                 | Error::DamagedDirectory(_)
                 | Error::Immovable(_)
                 | Error::MissingMember(_)),
-            ) => Ok(self.reporter.auditor.hear(&failure().because(cause))?),
-            outcome => outcome,
+            ) => {
+                self.reporter.auditor.hear(&failure().because(cause))?;
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::device::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn};
+use crate::device::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, Suspect};
 
 /// A device on which one block reads as a repair would have left it, though nothing was written.
 pub struct Patched {
@@ -45,6 +45,10 @@ impl BlockDevice for Patched {
             .into_iter()
             .filter(|part| !part.is_empty())
             .find_map(|part| self.device.known_unreadable(part))
+    }
+
+    fn suspect_blocks(&self) -> Vec<Suspect> {
+        self.device.suspect_blocks()
     }
 
     fn is_physical(&self) -> bool {

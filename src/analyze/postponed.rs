@@ -9,28 +9,39 @@ use super::bitmaps::without;
 use super::directories::Rewrite;
 use super::{Analysis, findings, quotas};
 use crate::device::Lbn;
-use crate::ods2::edit::{Editor, is_lost_files_directory};
+use crate::ods2::edit::{Editor, Newcomer, Precedence, is_lost_files_directory};
 use crate::ods2::quota::QuotaFile;
 use crate::ods2::{Census, DirectoryEntry, Error, Extent, FileId, HeaderState, StorageBitmap};
 use crate::progress::Position;
 
 impl Rewrite {
     /// An entry that repeats a name, or has an impossible version, gives way to a new one.
-    fn without_clashes(mut self, directory: FileId) -> Self {
-        let (mut names, mut files) = (FxHashSet::default(), FxHashSet::default());
-        let is_fit = |entry: &DirectoryEntry| {
-            matches!(entry.name.version(), Some(1..=DirectoryEntry::HIGHEST_VERSION))
-                && names.insert(entry.name.clone())
-        };
-        let (kept, clashing): (Vec<_>, Vec<_>) = self.entries.into_iter().partition(is_fit);
-        files.extend(kept.iter().map(|entry| entry.id.seen_from(directory.rvn)));
-        self.added.extend(
-            clashing
-                .iter()
-                .map(|entry| entry.id.seen_from(directory.rvn))
-                .filter(|id| files.insert(*id)),
-        );
-        Self { entries: kept, added: self.added }
+    fn without_clashes(self, directory: FileId, census: &Census) -> Self {
+        let (mut names, mut kept, mut clashing) = (FxHashSet::default(), Vec::new(), Vec::new());
+        for entry in self.entries {
+            let is_numbered =
+                matches!(entry.name.version(), Some(1..=DirectoryEntry::HIGHEST_VERSION));
+            if is_numbered && names.insert(entry.name.clone()) {
+                kept.push(entry);
+            } else {
+                clashing.push(entry);
+            }
+        }
+        let mut files: FxHashSet<_> =
+            kept.iter().map(|entry| entry.id.seen_from(directory.rvn)).collect();
+        let mut added = self.added;
+        for entry in clashing {
+            let id = entry.id.seen_from(directory.rvn);
+            if files.insert(id) {
+                let is_at_home = census.file(id).is_some_and(|file| file.back_link == directory);
+                added.push(if is_at_home {
+                    Newcomer::Primary(id)
+                } else {
+                    Newcomer::Alias(id, entry.name)
+                });
+            }
+        }
+        Self { entries: kept, added }
     }
 }
 
@@ -47,12 +58,14 @@ impl Analysis<'_, '_> {
         let total = directories.len() as u64;
         for (done, (id, rewrite)) in (0..).zip(directories) {
             self.reporter.progress.step(Position::File(id.number), done, total)?;
-            let (slot, mut rewrite) = (self.set.slot(id)?, rewrite.without_clashes(id));
-            rewrite.added.retain(|&file| {
+            let (slot, mut rewrite) =
+                (self.set.slot(id)?, rewrite.without_clashes(id, &self.census));
+            rewrite.added.retain(|file| {
+                let file = file.id();
                 !self.is_out_of_reach(file) && self.set.slot(file).is_ok_and(|slot| slot.id == file)
             });
             self.attempt(
-                |editor| editor.enter_with(id, rewrite.entries, &rewrite.added).map(drop),
+                |editor| editor.enter_with(id, rewrite.entries, &rewrite.added, Precedence::Any),
                 || findings::cannot_repair().of(&slot),
             )?;
         }
@@ -63,8 +76,9 @@ impl Analysis<'_, '_> {
                 findings::cannot_repair,
             )?;
         }
-        // Repairs move blocks between files and owners, so the last two steps count afresh.
+        // Repairs move blocks between files and owners, so the last steps count afresh.
         let census = Census::take(&self.set, self.reporter.progress, |_| false)?;
+        self.settle_link_counts(&census)?;
         self.settle_bitmaps(&census)?;
         self.settle_quotas(&census)
     }
@@ -73,11 +87,14 @@ impl Analysis<'_, '_> {
         let (reserved, lost): (Vec<_>, Vec<_>) =
             std::mem::take(&mut self.queue.lost).into_iter().partition(|&id| self.is_reserved(id));
         let mut by_master = BTreeMap::<FileId, Vec<FileId>>::new();
-        reserved.into_iter().for_each(|id| {
-            by_master.entry(FileId::MASTER_DIRECTORY.on(id.rvn)).or_default().push(id)
-        });
+        for id in reserved {
+            by_master.entry(FileId::MASTER_DIRECTORY.on(id.rvn)).or_default().push(id);
+        }
         for (master, files) in by_master {
-            self.attempt(|editor| editor.enter(master, &files).map(drop), findings::cannot_repair)?;
+            self.attempt(
+                |editor| editor.enter(master, &files, Precedence::Any),
+                findings::cannot_repair,
+            )?;
         }
         let Some(&first) = lost.first() else { return Ok(()) };
         // A lost [SYSLOST] goes back where it was, and takes the others.
@@ -87,19 +104,24 @@ impl Analysis<'_, '_> {
         };
         let (old_home, mut lost): (Vec<_>, Vec<_>) = lost.into_iter().partition(is_syslost);
         lost.extend(old_home.iter().skip(1));
-        let mut home = None;
         let create = |editor: &mut Editor| {
             if let Some(old) = old_home.first() {
-                editor.enter(FileId::MASTER_DIRECTORY.on(editor.set().root().rvn()), &[*old])?;
+                editor.enter(
+                    FileId::MASTER_DIRECTORY.on(editor.set().root().rvn()),
+                    &[*old],
+                    Precedence::Any,
+                )?;
             }
-            editor.lost_files_directory().map(|id| home = Some(id))
+            editor.lost_files_directory()
         };
-        self.attempt(create, findings::cannot_create_lost)?;
-        let (Some(home), first) = (home, self.set.slot(first)?) else { return Ok(()) };
-        self.attempt(
-            |editor| editor.enter(home, &lost).map(drop),
-            || findings::cannot_enter_lost().of(&first),
-        )
+        if let Some(home) = self.attempt(create, findings::cannot_create_lost)? {
+            let first = self.set.slot(first)?;
+            self.attempt(
+                |editor| editor.enter(home, &lost, Precedence::Any),
+                || findings::cannot_enter_lost().of(&first),
+            )?;
+        }
+        Ok(())
     }
 
     /// Frees the released blocks that nothing maps any more.
@@ -129,9 +151,9 @@ impl Analysis<'_, '_> {
                 .0;
             let whole_clusters =
                 RangeSet::from([Lbn(0)..Lbn((bitmap.volume_blocks() / cluster * cluster).max(1))]);
-            without(&released, &owned)
-                .intersection(&whole_clusters)
-                .try_for_each(|run| bitmap.store(run, true))?;
+            for run in without(&released, &owned).intersection(&whole_clusters) {
+                bitmap.store(run, true)?;
+            }
         }
         Ok(())
     }
@@ -148,6 +170,7 @@ impl Analysis<'_, '_> {
         self.attempt(
             |editor| file.update(editor, wrong.iter().map(|&(owner, _, used)| (owner, used))),
             || findings::cannot_add_quota(last),
-        )
+        )?;
+        Ok(())
     }
 }

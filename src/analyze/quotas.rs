@@ -20,9 +20,9 @@ pub fn load(set: &VolumeSet, reporter: &mut Reporter<'_>) -> Result<Option<Figur
         }
         return Ok(None);
     };
-    file.unreadable.iter().try_for_each(|blocks| {
-        reporter.report(findings::unreadable_quotas(Vbn::of(blocks.start)))
-    })?;
+    for blocks in file.unreadable.iter() {
+        reporter.report(findings::unreadable_quotas(Vbn::of(blocks.start)))?;
+    }
     Ok(file.unreadable.is_empty().then(|| file.usage()))
 }
 
@@ -41,9 +41,7 @@ pub fn differences(recorded: &Figures, used: &Figures) -> Vec<(Uic, u64, u64)> {
 
 impl Analysis<'_, '_> {
     pub(super) fn check_quotas(&mut self, recorded: Option<Figures>) -> Result<(), Error> {
-        let sees_every_file = self.missing.is_empty()
-            && self.census.members.iter().all(|member| member.unreadable.is_empty());
-        if !sees_every_file {
+        if !self.sees_every_file() {
             return Ok(());
         }
         // A quota file that a repair brings back to light gets its figures with the rest.

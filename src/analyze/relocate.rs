@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rangemap::RangeSet;
 
-use super::chains::is_aligned;
+use super::chains::{is_aligned, is_movable};
 use super::{Analysis, findings};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::ods2::edit::Editor;
@@ -40,11 +40,9 @@ fn move_whole(editor: &mut Editor, headers: Vec<Slot>, whole: &Chain) -> Result<
     let file = editor.set().blocks_of(whole);
     let mut maps: Vec<_> = headers.into_iter().map(|slot| (slot, Vec::new())).collect();
     let (primary, extents) = &mut maps[0];
-    if primary.id.number <= FileId::BAD_BLOCKS.number
-        || !whole.faults.iter().all(LinkFault::was_followed)
-    {
+    if !is_movable(primary) || !whole.faults.iter().all(LinkFault::was_followed) {
         return Err(Error::Immovable(
-            "it is part of the volume's structure, or some of its headers are out of reach",
+            "it is NOMOVE or part of the volume's structure, or some of its headers are out of reach",
         ));
     }
     let contiguous = primary
@@ -82,7 +80,9 @@ fn move_parts(
                 let parts = [Extent::from(next..clash.start)]
                     .into_iter()
                     .chain(copy(editor, &file, vbns, rvn, false)?);
-                parts.filter(|part| part.count > 0).for_each(|part| part.append_to(&mut map));
+                for part in parts.filter(|part| part.count > 0) {
+                    part.append_to(&mut map);
+                }
                 next = clash.end;
             }
             own.insert(blocks);
@@ -103,7 +103,8 @@ impl Analysis<'_, '_> {
         for (_, rvn, extent) in self.set.blocks_of(old).extents() {
             self.queue.released.entry(rvn).or_default().insert(extent.blocks());
         }
-        self.attempt(repair, || findings::cannot_repair().of(file))
+        self.attempt(repair, || findings::cannot_repair().of(file))?;
+        Ok(())
     }
 
     /// Of the files in `sharing`, the first to map a block of `shared` keeps it.
@@ -170,14 +171,15 @@ impl Analysis<'_, '_> {
     /// Whether a file maps a block that another has kept, or one of its own twice.
     fn clashes(&self, chain: &Chain, kept: &BTreeMap<u8, RangeSet<Lbn>>) -> bool {
         let mut own = BTreeMap::<u8, RangeSet<Lbn>>::new();
-        self.set.blocks_of(chain).extents().filter(|(_, _, extent)| !extent.is_hole()).any(
-            |(_, rvn, extent)| {
-                let (blocks, own) = (extent.blocks(), own.entry(rvn).or_default());
-                let clashes = own.overlaps(&blocks)
-                    || kept.get(&rvn).is_some_and(|kept| kept.overlaps(&blocks));
-                own.insert(blocks);
-                clashes
-            },
-        )
+        for (_, rvn, extent) in
+            self.set.blocks_of(chain).extents().filter(|(_, _, extent)| !extent.is_hole())
+        {
+            let (blocks, own) = (extent.blocks(), own.entry(rvn).or_default());
+            if own.overlaps(&blocks) || kept.get(&rvn).is_some_and(|kept| kept.overlaps(&blocks)) {
+                return true;
+            }
+            own.insert(blocks);
+        }
+        false
     }
 }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use super::control_block;
 use super::findings::{self, Rvn};
 use super::patched::Patched;
 use super::{Analysis, Reporter};
 use crate::device::{BlockDevice, Lbn};
-use crate::ods2::fields::{fh2, scb};
+use crate::ods2::fields::fh2;
 use crate::ods2::volume_list;
 use crate::ods2::{
-    BITS_PER_BLOCK, Error, FileId, Header, HeaderState, HomeBlock, MountError, MountNote,
-    StorageBitmap, StorageControlBlock, Vbn, Volume, VolumeSet,
+    Error, FileId, Header, HeaderState, HomeBlock, MountError, MountNote, StorageBitmap, Vbn,
+    Volume, VolumeSet,
 };
 
 /// Returns the volumes as the later stages should see them, unless a fault ends the run.
@@ -24,9 +25,9 @@ pub fn check(
         members.push(volume);
     }
     let set = VolumeSet::bind(members)?;
-    set.missing()
-        .into_iter()
-        .try_for_each(|rvn| reporter.report(findings::missing_volume(Rvn(rvn))))?;
+    for rvn in set.missing() {
+        reporter.report(findings::missing_volume(Rvn(rvn)))?;
+    }
     Ok(Some(set))
 }
 
@@ -52,6 +53,12 @@ fn check_member(
         }
     };
     let (home, rvn) = (volume.home().ok_or(Error::NoHomeBlock)?, Rvn(volume.rvn()));
+    if let Some(successor) = volume.successor() {
+        reporter.report(findings::overwritten(rvn).because(format!(
+            "{successor}, which a repair would destroy; EXTRACT gets what is left of the files"
+        )))?;
+        return Ok(None);
+    }
     if home.set_count() > 255 {
         reporter.report(findings::too_many_volumes())?;
         return Ok(None);
@@ -63,13 +70,13 @@ fn check_member(
     let uses_backup = notes.iter().any(|note| matches!(note, MountNote::BackupIndexHeader(..)));
     let device = check_index_headers(device, home, uses_backup, reporter)?;
     let mapping = reporter.options.mapping;
-    let remount = || {
-        Volume::mount(Arc::clone(&device), mapping)
-            .map(|(volume, _)| volume)
-            .map_err(|_| Error::NotMapped)
+    let remount = |device| {
+        Volume::mount(device, mapping).map(|(volume, _)| volume).map_err(|_| Error::NotMapped)
     };
-    check_control_block(&remount()?, home, reporter)?;
-    let volume = remount()?;
+    let Some(device) = control_block::check(&remount(device)?, home, reporter)? else {
+        return Ok(None);
+    };
+    let volume = remount(device)?;
     match StorageBitmap::of(&volume) {
         Ok(_) => return Ok(Some(volume)),
         Err(Error::BadBitmap) => reporter.report(findings::bad_bitmap(rvn))?,
@@ -143,60 +150,6 @@ fn check_index_headers(
     Ok(Arc::clone(device))
 }
 
-fn check_control_block(
-    volume: &Volume,
-    home: &HomeBlock,
-    reporter: &mut Reporter<'_>,
-) -> Result<(), Error> {
-    let (device, rvn) = (volume.device(), Rvn(volume.rvn()));
-    let Ok(lbn) = volume.storage_control_lbn() else { return Ok(()) };
-    let old = device.read_block(lbn).map(StorageControlBlock);
-    let rewrite = match old.as_ref().map(|block| block.faults(Some(home))) {
-        Ok(faults) if faults.is_empty() => false,
-        Ok(faults) => reporter.offer(findings::bad_control_block(rvn).because(&faults[0]))?,
-        Err(_) => {
-            reporter.offer_rewrite(&**device, lbn, findings::unreadable_control_block(rvn))?
-        }
-    };
-    if rewrite {
-        let bitmap_blocks =
-            volume.slot(FileId::BITMAP.number)?.header.attributes().used_blocks().saturating_sub(1);
-        device
-            .write(lbn, &rebuilt_control_block(old.ok(), home, bitmap_blocks, device.blocks()).0)?;
-    }
-    Ok(())
-}
-
-/// Nothing else records the size of a volume, so the old figure is kept if its geometry bears it
-/// out. Failing that, the length of the bitmap has the say between the device and the old figure.
-fn rebuilt_control_block(
-    old: Option<StorageControlBlock>,
-    home: &HomeBlock,
-    bitmap_blocks: u64,
-    device_blocks: u64,
-) -> StorageControlBlock {
-    let per_block = home.cluster() * BITS_PER_BLOCK;
-    let fits = |size: &u64| size.div_ceil(per_block) == bitmap_blocks && *size <= u32::MAX.into();
-    let stated = old.as_ref().map(StorageControlBlock::volume_size).filter(fits);
-    let by_geometry = |old: &StorageControlBlock| {
-        let sectors = [scb::SECTORS, scb::TRACKS, scb::CYLINDER]
-            .iter()
-            .try_fold(1u64, |product, field| product.checked_mul(field.get(&old.0)));
-        sectors?.checked_div(scb::BLKSIZE.get(&old.0))
-    };
-    if let Some(mut kept) = old.filter(|old| stated.is_some() && by_geometry(old) == stated) {
-        scb::STRUCLEV.put(&mut kept.0, home.level().word());
-        scb::CLUSTER.put(&mut kept.0, home.cluster());
-        scb::CHECKSUM.store_checksum(&mut kept.0);
-        return kept;
-    }
-    let size = Some(device_blocks)
-        .filter(fits)
-        .or(stated)
-        .unwrap_or((bitmap_blocks * per_block).min(u32::MAX.into()));
-    StorageControlBlock::new(home.level(), home.cluster(), size)
-}
-
 impl Analysis<'_, '_> {
     /// VOLSET.SYS, on the first member of a set.
     pub(super) fn check_volume_list(&mut self) -> Result<(), Error> {
@@ -216,9 +169,10 @@ impl Analysis<'_, '_> {
             known(rvn).or_else(|| stored.get(usize::from(rvn)).cloned()).unwrap_or_default()
         });
         let due: Vec<_> = std::iter::once(home.set_name()).chain(labels).collect();
-        if !stored.starts_with(&due)
-            && self.reporter.offer_if(file.is_live(), findings::bad_volume_list())?
-        {
+        if stored.starts_with(&due) {
+            return Ok(());
+        }
+        if self.reporter.offer_if(file.is_live(), findings::bad_volume_list())? {
             self.queue.volume_list = Some(volume_list::encode(due.into_iter()));
         }
         Ok(())

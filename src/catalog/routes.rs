@@ -80,12 +80,12 @@ impl<'a> Routes<'a> {
         let mut arrived: Option<(&[String], Route)> = Some((&[], root));
         loop {
             if let Some((directory, route)) = arrived.take() {
-                for edge in edges.get(directory).into_iter().flatten() {
-                    if edge.is_alias {
-                        waiting.push_back((route.clone(), edge));
-                    } else {
-                        waiting.push_front((route.clone(), edge));
-                    }
+                let own = edges.get(directory).map_or(&[][..], Vec::as_slice);
+                for edge in own.iter().rev().filter(|edge| !edge.is_alias) {
+                    waiting.push_front((route.clone(), edge));
+                }
+                for edge in own.iter().filter(|edge| edge.is_alias) {
+                    waiting.push_back((route.clone(), edge));
                 }
             }
             let Some((from, edge)) = waiting.pop_front() else { return routes };

@@ -148,8 +148,11 @@ impl Subject<'_> {
                 })
             }
             BlockKind::Structure(Structure::StorageControl) => {
-                let faults = StorageControlBlock(self.block)
-                    .faults(on_disk.and_then(|selection| selection.volume().ok()?.home()));
+                let block = StorageControlBlock(self.block);
+                let faults = match on_disk.and_then(|selection| selection.volume().ok()) {
+                    Some(volume) => volume.control_faults(&block),
+                    None => block.faults(None),
+                };
                 (!faults.is_empty())
                     .then(|| messages::invalid_block(kind.title(), faults.join("; ")))
             }

@@ -64,7 +64,13 @@ pub const VERBS: &[Verb] = &[
             ],
             ..Syntax::classic("SELECT")
         },
-        run: select,
+        run: |session, command, out| {
+            select(session, command, out)?;
+            session
+                .selection
+                .as_ref()
+                .map_or(Ok(()), |selection| selection.warn_of_other_users(out))
+        },
     },
     Verb {
         syntax: Syntax::classic("DESELECT"),

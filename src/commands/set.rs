@@ -17,8 +17,9 @@ pub const VERBS: &[Verb] = &[
             qualifiers: &[&[Qualifier::flag("OVERRIDE")]],
             ..set("WRITE", Era::Classic)
         },
-        run: |session, command, _| {
-            session.selected_mut()?.set_writable(true, command.has("OVERRIDE"))
+        run: |session, command, out| {
+            session.selected_mut()?.set_writable(true, command.has("OVERRIDE"))?;
+            session.selected()?.warn_of_other_users(out)
         },
     },
     Verb {

@@ -57,7 +57,11 @@ impl AccessEntry<'_> {
         let identifier = |value: u32| {
             let built_in =
                 BUILT_IN.get(value.wrapping_sub(0x8000_0001) as usize).map(ToString::to_string);
-            name_of(Uic(value)).or(built_in).unwrap_or_else(|| Uic(value).to_string())
+            let everyone = (value == u32::MAX).then(|| "*".to_owned());
+            everyone
+                .or_else(|| name_of(Uic(value)))
+                .or(built_in)
+                .unwrap_or_else(|| Uic(value).to_string())
         };
         let whole = self.0.len() == usize::from(byte(self.0, 0));
         match (kind, self.0.len()) {

@@ -252,6 +252,19 @@ impl VolumeBuilder {
         Ok(extents)
     }
 
+    /// Gives a file or a directory the further entry `name` in `directory`.
+    pub fn alias(&mut self, directory: FileId, name: &str, file: FileId) -> Result<(), Error> {
+        let name = FileName::new(name);
+        if !DirectoryEntry::can_hold(&name, self.layout.level) {
+            return Err(Error::BadName(name));
+        }
+        self.directories
+            .entry(directory)
+            .or_default()
+            .push(DirectoryEntry::new(name, file.stored_on(directory.rvn)));
+        Ok(())
+    }
+
     /// Deletes a file, or a directory whose files have been deleted, as VMS would.
     pub fn delete(&mut self, file: FileId) -> Result<(), Error> {
         self.directories.remove(&file);

@@ -26,6 +26,7 @@ pub struct Summary {
     /// Blocks up to the end-of-file mark.
     pub used: u32,
     pub extents: u8,
+    pub link_count: u16,
 }
 
 impl Summary {
@@ -102,6 +103,7 @@ impl Census {
                         .fold(0, u32::saturating_add),
                     used: slot.header.attributes().used_blocks().try_into().unwrap_or(u32::MAX),
                     extents: own.len() as u8,
+                    link_count: slot.header.link_count(),
                 };
                 if let Some(place) = slots.get_mut(slot.id.number as usize) {
                     *place = summary;

@@ -51,13 +51,29 @@ impl DirectoryEntry {
             && matches!(name.version(), Some(1..=Self::HIGHEST_VERSION))
     }
 
-    /// The order of the names alone. ODS-5 ignores case.
+    /// The order of the names alone. On ODS-5, case counts only between names that are otherwise the same.
     pub(crate) fn name_order(&self, other: &Self, level: Level) -> Ordering {
         let (this, that) = (self.name.base(), other.name.base());
         match level {
             Level::Two => this.cmp(that),
-            Level::Five => this.chars().map(fold).cmp(that.chars().map(fold)),
+            Level::Five => {
+                this.chars().map(fold).cmp(that.chars().map(fold)).then_with(|| this.cmp(that))
+            }
         }
+    }
+
+    /// Whether VMS may put the name `next` straight after this one. How it folds letters beyond
+    /// Latin-1 is not known, so they may come in any order.
+    pub(crate) fn may_precede(&self, next: &Self, level: Level) -> bool {
+        let is_uncertain =
+            |letter: char| letter > '\u{FF}' && (letter.is_lowercase() || letter.is_uppercase());
+        let pairs = self.name.base().chars().zip(next.name.base().chars());
+        let differing = pairs.filter(|(this, that)| this != that);
+        let mut deciding = differing.skip_while(|&(this, that)| {
+            fold(this) == fold(that) && !is_uncertain(this) && !is_uncertain(that)
+        });
+        self.name_order(next, level).is_le()
+            || deciding.next().is_some_and(|(this, that)| is_uncertain(this) || is_uncertain(that))
     }
 
     /// The order in which a directory keeps its entries.

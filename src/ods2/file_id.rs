@@ -48,6 +48,11 @@ impl FileId {
         self.number == 0
     }
 
+    /// VMS gives out no file number whose low word is zero, but may mark one in use.
+    pub(crate) fn is_usable_number(number: u32) -> bool {
+        number as u16 != 0
+    }
+
     /// A reserved file has its number for a sequence number, which gives it away without a home block.
     pub(crate) fn looks_reserved(self) -> bool {
         (1..=10).contains(&self.number) && self.number == u32::from(self.sequence)

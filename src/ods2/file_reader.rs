@@ -103,7 +103,25 @@ impl VolumeSet {
         };
         let end_of = |rvn| self.member(rvn).map_or(0, |volume| volume.present_blocks());
         let links = chain.faults.iter().cloned().map(Damage::Link).collect();
+        let present = file.blocks() - self.overhang(&file, chain.headers[0].id);
+        let wanted =
+            if wanted <= file.blocks() * BLOCK { wanted.min(present * BLOCK) } else { wanted };
         FileReader::new(file, wanted, links, end_of)
+    }
+
+    /// The blocks of a partial last cluster that do not exist, though BADBLK.SYS or GPT.SYS maps it whole.
+    fn overhang(&self, file: &FileBlocks, id: FileId) -> u64 {
+        let Some(volume) = self.member(id.rvn).ok().filter(|volume| volume.is_reserved(id)) else {
+            return 0;
+        };
+        match (file.extents().last(), volume.size()) {
+            (Some((_, _, last)), Some(size))
+                if last.blocks().end.0 == size.next_multiple_of(volume.cluster()) =>
+            {
+                (last.blocks().end.0 - size).min(last.count)
+            }
+            _ => 0,
+        }
     }
 }
 

@@ -169,7 +169,9 @@ impl Header {
                 is_zero(&self.0[..fh2::FID.offset + 2]) && is_zero(&self.0[fh2::FID.offset + 4..]);
             if blank { HeaderState::Unused } else { HeaderState::Garbage }
         } else if number == 0 {
-            HeaderState::Deleted
+            // VMS's CDs fill free slots with a template, which was never a file.
+            let is_template = self.name().as_str() == ".;" && self.extents().next().is_none();
+            if is_template { HeaderState::Unused } else { HeaderState::Deleted }
         } else if (slot == 0 || slot == number) && fh2::CHECKSUM.checksum_holds(&self.0) {
             HeaderState::Valid
         } else {
@@ -213,6 +215,16 @@ impl Header {
     /// The directory of a primary header, or the primary header of an extension.
     pub fn back_link(&self) -> FileId {
         fh2::BACKLINK.fid(&self.0)
+    }
+
+    /// Whether VMS V1 wrote it, which kept no back links.
+    pub(crate) fn is_from_v1(&self) -> bool {
+        self.get(fh2::IDOFFSET) == u64::from(SHORTEST_HEADER_AREA) && self.back_link().is_null()
+    }
+
+    /// How many entries name the file, on a volume with hard links.
+    pub(crate) fn link_count(&self) -> u16 {
+        self.get(fh2::LINKCOUNT) as u16
     }
 
     /// The owner.

@@ -94,6 +94,13 @@ impl HomeBlock {
         Self(copy)
     }
 
+    /// Whether both were made by one INITIALIZE. SET VOLUME may have changed the label of only one.
+    pub(crate) fn is_twin_of(&self, other: &Self) -> bool {
+        self.created() == other.created()
+            && self.index_bitmap_lbn() == other.index_bitmap_lbn()
+            && self.cluster() == other.cluster()
+    }
+
     fn level_byte(&self) -> u8 {
         (hm2::STRUCLEV.get(&self.0) >> 8) as u8
     }
@@ -182,6 +189,11 @@ impl HomeBlock {
     /// Whether VMS hides the blocks of a file from its highwater mark on.
     pub(crate) fn marks_highwater(&self) -> bool {
         hm2::VOLCHAR.get(&self.0) & 8 == 0
+    }
+
+    /// Whether all the entries of a file are equal, and its header counts them.
+    pub(crate) fn has_hard_links(&self) -> bool {
+        hm2::VOLCHAR.get(&self.0) & 0x40 != 0
     }
 
     /// Whether VMS overwrites the blocks of every deleted file.

@@ -137,7 +137,7 @@ impl Header {
             .filter(|field| field.span().end <= span.end)
     }
 
-    fn date_field(&self, date: Date) -> Option<Field> {
+    pub(crate) fn date_field(&self, date: Date) -> Option<Field> {
         match date {
             Date::Created => self.ident_field(fi2::CREDATE, fi5::CREDATE),
             Date::Revised => self.ident_field(fi2::REVDATE, fi5::REVDATE),
@@ -155,6 +155,11 @@ impl Header {
         if let Some(field) = self.date_field(date) {
             self.put(field, time.0 as u64);
         }
+    }
+
+    /// A field that only a level 5 ident area has, placed in this header.
+    pub(crate) fn level_5_field(&self, field: Field) -> Option<Field> {
+        self.ident_field(field, field).filter(|_| self.level() == Level::Five)
     }
 
     /// How often the file has been changed.

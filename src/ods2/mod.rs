@@ -33,6 +33,7 @@ mod recognise;
 mod scb;
 mod set;
 mod slot;
+pub(crate) mod successor;
 mod volume;
 pub(crate) mod volume_list;
 

@@ -1,7 +1,10 @@
 //! Finds a volume's home block and index file, falling back on their copies.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::Vbn;
+use super::successor::{Successor, foreign_format, is_partition_table};
 use super::{FileId, Header, HeaderFault, HomeBlock, HomeFault, IndexFile, LinkFault, Volume};
 use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, read_tolerantly};
 
@@ -13,7 +16,7 @@ const HOME_SEARCH_STEP: u64 = 64;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mapping {
-    /// Through the first sound home block.
+    /// Through the primary home block, or else the newest copy that leads to an index file.
     #[default]
     Automatic,
     /// Through the home block at this LBN.
@@ -56,6 +59,8 @@ pub enum MountNote {
     BackupHome(Lbn, MountError),
     /// The header of INDEXF.SYS failed, so the copy at this LBN is in use.
     BackupIndexHeader(Lbn, MountError),
+    /// This home block belongs to another volume that the disk has held.
+    OtherVolume(Box<HomeBlock>),
     /// Part of the index file is out of reach.
     PartialIndex(LinkFault),
     /// The device ends before the volume, which has this many blocks.
@@ -71,14 +76,30 @@ fn home_at(device: &dyn BlockDevice, lbn: Lbn) -> Result<HomeBlock, MountError> 
     }
 }
 
-fn backup_home(device: &dyn BlockDevice) -> Option<HomeBlock> {
+/// The sound home blocks after LBN 1 that lie in their places, in LBN order.
+fn home_copies(device: &dyn BlockDevice) -> impl Iterator<Item = HomeBlock> {
     let end = device.blocks().min(HOME_SEARCH_BLOCKS);
-    (2..end).step_by(HOME_SEARCH_STEP as usize).find_map(|first| {
+    (2..end).step_by(HOME_SEARCH_STEP as usize).flat_map(move |first| {
         let mut buffer = vec![0; HOME_SEARCH_STEP.min(end - first) as usize * BLOCK_SIZE];
         read_tolerantly(device, Lbn(first), &mut buffer);
         let in_place = |(lbn, block)| HomeBlock::sound(block).filter(|home| home.lbn() == Lbn(lbn));
-        (first..).zip(buffer.as_chunks().0).find_map(in_place)
+        (first..).zip(buffer.as_chunks().0).filter_map(in_place).collect::<Vec<_>>()
     })
+}
+
+/// The first home block of each volume that the disk has held, the newest first.
+/// INITIALIZE does not erase those of the volume before.
+fn volumes_held(device: &dyn BlockDevice) -> Vec<HomeBlock> {
+    const MOST_VOLUMES: usize = 16;
+    let mut homes: Vec<_> = home_copies(device).collect();
+    homes.sort_by_key(|home| Reverse(home.created()));
+    let mut volumes: Vec<HomeBlock> = Vec::new();
+    for home in homes {
+        if volumes.len() < MOST_VOLUMES && !volumes.iter().any(|known| known.is_twin_of(&home)) {
+            volumes.push(home);
+        }
+    }
+    volumes
 }
 
 fn index_at(
@@ -119,26 +140,69 @@ fn index_of(
     })
 }
 
-/// Through the primary home block, or else its first sound copy. An error is that of the primary.
+/// Through the primary home block, or else the best of the copies. An error is that of the primary.
 fn automatically(
     device: &Arc<dyn BlockDevice>,
     notes: &mut Vec<MountNote>,
 ) -> Result<(HomeBlock, IndexFile), MountError> {
-    let primary = home_at(&**device, Lbn(1));
-    let has_primary = primary.is_ok();
-    let failure = match primary.and_then(|home| Ok((index_of(device, &home, notes)?, home))) {
-        Ok((index, home)) => return Ok((home, index)),
+    let (primary, failure) = match home_at(&**device, Lbn(1)) {
+        Ok(home) => match index_of(device, &home, notes) {
+            Ok(index) => return Ok((home, index)),
+            Err(failure) => (Some(home), failure),
+        },
         Err(MountError::Ods1) => return Err(MountError::Ods1),
-        Err(failure) => failure,
+        Err(failure) => (None, failure),
     };
-    let Some(home) = backup_home(&**device) else { return Err(failure) };
-    match index_of(device, &home, notes) {
-        Ok(index) => {
+    let volumes = volumes_held(&**device);
+    let mut newest_failure = None;
+    // A primary home block says which volume this is, even if it leads nowhere.
+    for home in volumes
+        .iter()
+        .filter(|home| primary.as_ref().is_none_or(|primary| primary.created() == home.created()))
+    {
+        let index = match index_of(device, home, notes) {
+            Ok(index) => index,
+            Err(error) => {
+                newest_failure.get_or_insert(error);
+                continue;
+            }
+        };
+        // A disk with a partition table has its primary home block further on.
+        if !(has_partition_table(&**device)
+            && index.blocks().locate(Vbn(2)) == Some((0, home.lbn())))
+        {
             notes.insert(0, MountNote::BackupHome(home.lbn(), failure));
-            Ok((home, index))
         }
-        Err(second) => Err(if has_primary { failure } else { second }),
+        let others = volumes.iter().filter(|other| !other.is_twin_of(home));
+        notes.extend(others.map(|other| MountNote::OtherVolume(Box::new(other.clone()))));
+        return Ok((home.clone(), index));
     }
+    Err(newest_failure.filter(|_| primary.is_none()).unwrap_or(failure))
+}
+
+fn has_partition_table(device: &dyn BlockDevice) -> bool {
+    device.read_block(Lbn(1)).is_ok_and(|block| is_partition_table(&block))
+}
+
+/// What has been put on the disk since `home` was, or since `index` if there is no home block.
+fn successor(
+    device: &dyn BlockDevice,
+    home: Option<&HomeBlock>,
+    index: &IndexFile,
+    notes: &[MountNote],
+) -> Option<Successor> {
+    let primary = home_at(device, Lbn(1)).ok();
+    let others = notes.iter().filter_map(|note| {
+        if let MountNote::OtherVolume(other) = note { Some(&**other) } else { None }
+    });
+    let later = home.and_then(|home| {
+        let has_taken_over = primary.as_ref().filter(|primary| primary.created() != home.created());
+        has_taken_over.or(others.into_iter().find(|other| other.created() > home.created()))
+    });
+    let has_own_table = !index.extents().any(|extent| extent.blocks().contains(&Lbn(1)));
+    foreign_format(device, has_own_table)
+        .map(Successor::Foreign)
+        .or(later.map(|home| Successor::Volume(Box::new(home.clone()))))
 }
 
 impl Volume {
@@ -161,24 +225,22 @@ impl Volume {
                 (None, index_at(&device, lbn, factor, None, &mut notes)?)
             }
         };
-        let volume = Self::indexed(device, home, index);
-        notes.extend(
-            volume
-                .size()
-                .filter(|&size| size > volume.device().blocks())
-                .map(MountNote::ShortImage),
-        );
+        let successor = successor(&*device, home.as_ref(), &index, &notes);
+        let volume = Self::indexed(device, home, index).succeeded_by(successor);
+        if let Some(size) = volume.size().filter(|&size| size > volume.device().blocks()) {
+            notes.push(MountNote::ShortImage(size));
+        }
         Ok((volume, notes))
     }
 
     /// Whether `device` has a home block of any structure level in its proper place.
     pub fn is_on(device: &dyn BlockDevice) -> bool {
         matches!(home_at(device, Lbn(1)), Ok(_) | Err(MountError::Ods1))
-            || backup_home(device).is_some()
+            || home_copies(device).next().is_some()
     }
 
-    /// The first sound home block of `device`, whether or not it leads anywhere.
+    /// The home block of the present volume on `device`, whether or not it leads anywhere.
     pub(crate) fn find_home(device: &dyn BlockDevice) -> Option<HomeBlock> {
-        home_at(device, Lbn(1)).ok().or_else(|| backup_home(device))
+        home_at(device, Lbn(1)).ok().or_else(|| volumes_held(device).into_iter().next())
     }
 }

@@ -35,6 +35,20 @@ impl StorageControlBlock {
         scb::WRITECNT.get(&self.0) != 0
     }
 
+    /// Whether the volume is a member of a shadow set.
+    pub(crate) fn generation(&self) -> u64 {
+        scb::GENERNUM.get(&self.0)
+    }
+
+    /// Makes VMS copy the member afresh. A wrong checksum stays as wrong as it was.
+    pub(crate) fn clear_generation(&mut self) {
+        let error =
+            (scb::CHECKSUM.get(&self.0) as u16).wrapping_sub(scb::CHECKSUM.due_checksum(&self.0));
+        scb::GENERNUM.put(&mut self.0, 0);
+        let due = scb::CHECKSUM.due_checksum(&self.0);
+        scb::CHECKSUM.put(&mut self.0, due.wrapping_add(error).into());
+    }
+
     /// What is wrong with the block, in words. The cluster factor is compared with that of `home`.
     pub fn faults(&self, home: Option<&HomeBlock>) -> Vec<String> {
         let (level, cluster) = (scb::STRUCLEV.get(&self.0) >> 8, scb::CLUSTER.get(&self.0));

@@ -2,7 +2,9 @@ use std::sync::Arc;
 
 use rangemap::RangeSet;
 
+use super::fields::scb;
 use super::found::FoundHeaders;
+use super::successor::Successor;
 use super::{
     Error, FileId, Generation, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
     StorageControlBlock, Vbn,
@@ -26,12 +28,14 @@ pub struct Volume {
     index: Index,
     size: Option<u64>,
     rvn: u8,
+    /// What has been put on the disk since.
+    successor: Option<Successor>,
 }
 
 impl Volume {
     /// A disk whose index is out of reach. Files can still be read from their headers.
     pub fn unmapped(device: Arc<dyn BlockDevice>) -> Self {
-        Self { device, home: None, index: Index::None, size: None, rvn: 0 }
+        Self { device, home: None, index: Index::None, size: None, rvn: 0, successor: None }
     }
 
     pub(super) fn indexed(
@@ -40,9 +44,10 @@ impl Volume {
         index: IndexFile,
     ) -> Self {
         let rvn = home.as_ref().map_or(0, HomeBlock::rvn);
-        let mut volume = Self { device, home, index: Index::File(index), size: None, rvn };
+        let mut volume =
+            Self { device, home, index: Index::File(index), size: None, rvn, successor: None };
         let control =
-            volume.storage_control().ok().filter(|block| block.faults(volume.home()).is_empty());
+            volume.storage_control().ok().filter(|block| volume.control_faults(block).is_empty());
         volume.size = control.map(|block| block.volume_size());
         volume
     }
@@ -179,9 +184,53 @@ impl Volume {
         self.size.is_some() && self.storage_control().is_ok_and(|block| block.is_mounted())
     }
 
+    /// The blocks that are known to be unreadable, with those that are missing from a short image.
+    pub(crate) fn known_unreadable(&self) -> RangeSet<Lbn> {
+        let (mut blocks, mut next, end) = (RangeSet::new(), Lbn(0), Lbn(self.device.blocks()));
+        while next < end
+            && let Some(bad) = self.device.known_unreadable(next..end)
+        {
+            next = bad.end;
+            blocks.insert(bad);
+        }
+        if let Some(size) = self.size.filter(|&size| size > end.0) {
+            blocks.insert(end..Lbn(size));
+        }
+        blocks
+    }
+
     /// The blocks that can be read, but may not hold what VMS wrote.
     pub(crate) fn suspect_blocks(&self) -> Vec<Suspect> {
-        self.device.suspect_blocks()
+        let mut suspects = self.device.suspect_blocks();
+        if let Some(successor) = &self.successor {
+            let reason = format!("{successor}, so its contents may be overwritten");
+            suspects.push(Suspect { blocks: Lbn(0)..Lbn(self.device.blocks()), reason });
+        }
+        suspects
+    }
+
+    pub(crate) fn successor(&self) -> Option<&Successor> {
+        self.successor.as_ref()
+    }
+
+    pub(crate) fn succeeded_by(self, successor: Option<Successor>) -> Self {
+        Self { successor, ..self }
+    }
+
+    pub(crate) fn has_hard_links(&self) -> bool {
+        self.home().is_some_and(HomeBlock::has_hard_links)
+    }
+
+    /// What is wrong with `block` as the storage control block of this volume.
+    pub(crate) fn control_faults(&self, block: &StorageControlBlock) -> Vec<String> {
+        let mut block = block.clone();
+        // VMS V1 kept no checksum there.
+        if scb::CHECKSUM.get(&block.0) == 0
+            && self.slot(FileId::BITMAP.number).is_ok_and(|slot| slot.header.is_from_v1())
+        {
+            scb::CHECKSUM.store_checksum(&mut block.0);
+        }
+        block.faults(self.home())
     }
 
     /// The first block of BITMAP.SYS.

@@ -2,7 +2,6 @@
 
 use rangemap::{RangeMap, RangeSet};
 
-use super::unreadable_blocks;
 use crate::device::Lbn;
 use crate::ods2::{Claim, Claims, FileId, Slot, StorageBitmap, Vbn, Volume, VolumeSet};
 use crate::progress::{Cancelled, Progress};
@@ -96,7 +95,7 @@ impl Picture {
                     .map(|run| (run, kind)),
             );
         }
-        runs.extend(unreadable_blocks(volume).union(also_bad).map(|run| (run, Use::Bad)));
+        runs.extend(volume.known_unreadable().union(also_bad).map(|run| (run, Use::Bad)));
         runs.remove(Lbn(blocks)..Lbn(u64::MAX));
         Ok(Self { blocks, runs })
     }

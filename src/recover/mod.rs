@@ -12,6 +12,6 @@ pub mod undelete;
 pub use block_use::{Picture, Use, owners_of};
 pub use copy::{CopyError, Watched, copy_bytes, link_target};
 pub use fdl::file_definition;
-pub use rescue::{file_blocks, metadata_blocks, unreadable_blocks};
+pub use rescue::{file_blocks, metadata_blocks};
 pub use sparse::SparseFile;
 pub use sweep::{Findings, Nested, Sweep, sweep};

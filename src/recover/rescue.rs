@@ -1,4 +1,4 @@
-//! The blocks that a rescue should fetch first, and those that it has not fetched.
+//! The blocks that a rescue should fetch first.
 
 use rangemap::RangeSet;
 
@@ -12,24 +12,6 @@ const FIRST_BLOCKS: u64 = 2048;
 
 fn add_extents(blocks: &mut RangeSet<Lbn>, slot: &Slot) {
     blocks.extend(slot.header.extents().filter(|extent| !extent.is_hole()).map(Extent::blocks));
-}
-
-/// The blocks that are known to be unreadable, with those that are missing from a short image.
-pub fn unreadable_blocks(volume: &Volume) -> RangeSet<Lbn> {
-    let (device, mut blocks) = (volume.device(), RangeSet::new());
-    let (mut next, end) = (Lbn(0), Lbn(device.blocks()));
-    while next < end
-        && let Some(bad) = device.known_unreadable(next..end)
-    {
-        next = bad.end;
-        blocks.insert(bad);
-    }
-    if let Some(size) = volume.size()
-        && size > end.0
-    {
-        blocks.insert(end..Lbn(size));
-    }
-    blocks
 }
 
 /// The index file, the bitmap and the directories, as far as what is readable reveals them.

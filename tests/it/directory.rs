@@ -107,10 +107,7 @@ fn paths_go_deeper_than_eight_levels_and_survive_loops() {
     // Without the entry either, nothing leads out of the loop.
     let above = disk.data(19);
     disk.put(above, 0, &[0xFF, 0xFF]);
-    Sandbox::with_disk(&disk.0)
-        .run("SELECT disk\nDIRECTORY X")
-        .ok()
-        .says("[LOST_20.D12]X.TXT;1");
+    Sandbox::with_disk(&disk.0).run("SELECT disk\nDIRECTORY X").ok().says("[LOST_20.D12]X.TXT;1");
 }
 
 #[test]

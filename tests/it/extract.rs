@@ -3,7 +3,6 @@
 use diskblock::ods2::{Layout, Level, NewFile};
 use diskblock::rms::{CarriageControl, RecordAttributes, RecordFormat};
 use diskblock::vms::Uic;
-use serde_json::Value;
 
 use crate::support::volumes::{Disk, demo, noise};
 use crate::support::{PROGRAM, Sandbox, sha256};
@@ -21,14 +20,6 @@ pub fn tree(sandbox: &Sandbox, folder: &str) -> Vec<String> {
     let mut files: Vec<_> = found.lines().map(|path| path[folder.len() + 1..].to_owned()).collect();
     files.sort();
     files
-}
-
-pub fn manifest(sandbox: &Sandbox) -> Vec<Value> {
-    sandbox
-        .text("out/diskblock-manifest.jsonl")
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect()
 }
 
 #[test]
@@ -63,7 +54,7 @@ fn the_highest_version_has_the_plain_name_and_reserved_files_stay_out() {
 fn the_manifest_keeps_what_vms_knew() {
     let sandbox = Sandbox::new();
     sandbox.on_demo("EXTRACT LEDGER.DAT;2 out").ok();
-    let (text, row) = (sandbox.read("out/ACCOUNTS/LEDGER.DAT"), manifest(&sandbox).remove(0));
+    let (text, row) = (sandbox.read("out/ACCOUNTS/LEDGER.DAT"), sandbox.manifest("out").remove(0));
     let expected = serde_json::json!({
         "manifest_version": 1, "path": "[ACCOUNTS]LEDGER.DAT;2", "fid": 24, "seq": 1, "owner": "[300,1]", "format": "VAR", "carriage_control": "CR",
         "protection": "S:RWED, O:RWED, G:RE, W:", "created": "1994-02-03T08:15:42.0700000", "bytes": 420, "host_path": "ACCOUNTS/LEDGER.DAT",
@@ -207,7 +198,7 @@ fn what_is_in_the_folder_is_neither_replaced_nor_followed() {
         (
             sandbox.text("out/ACCOUNTS/LEDGER.DAT"),
             tree(&sandbox, "elsewhere").len(),
-            manifest(&sandbox).len()
+            sandbox.manifest("out").len()
         ),
         ("mine".to_owned(), 0, 2)
     );
@@ -228,7 +219,8 @@ fn one_bad_file_does_not_stop_the_rest() {
         .warns("[SMITH]LOGIN.COM;2 could not be extracted")
         .warns("VBN 78 to 95: not mapped");
     assert!(
-        manifest(&sandbox)
+        sandbox
+            .manifest("out")
             .iter()
             .any(|row| row["path"] == "[SMITH]LOGIN.COM;2" && row["outcome"] == "failed")
     );

@@ -117,7 +117,9 @@ fn ddrescue_fetches_exactly_what_show_rescue_lists() {
     }
     sandbox
         .run("SELECT copy /BADMAP=copy.map\nTYPE LEDGER.DAT\nANALYZE/DISK")
-        .ok()
+        .status(3)
+        .says("READFILE, file (17,1,1) LOGIN.COM;3")
+        .never_says("LEDGER.DAT;2")
         .says("Boat hire")
         .warns("SHORTIMAGE");
     sandbox.run("SELECT copy /BADMAP=copy.map\nTYPE LOGIN.COM").status(3).warns("unreadable");

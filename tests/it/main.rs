@@ -2,6 +2,7 @@
 
 mod analyze;
 mod blocks;
+mod cases;
 mod containers;
 mod directory;
 mod drafts;
@@ -12,6 +13,7 @@ mod fields;
 mod hostile;
 mod logs;
 mod manual;
+mod names;
 mod ods1;
 mod ods5;
 mod procedures;
@@ -25,4 +27,5 @@ mod support;
 mod terminal;
 mod undelete;
 mod undo;
+mod verdict;
 mod volume_sets;

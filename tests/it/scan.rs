@@ -3,7 +3,7 @@
 use diskblock::ods2::{Layout, Level, NewFile, VolumeBuilder};
 use diskblock::vms::{Uic, VmsTime};
 
-use crate::extract::{manifest, tree};
+use crate::extract::tree;
 use crate::support::Sandbox;
 use crate::support::office::*;
 use crate::support::volumes::{Disk, demo, noise};
@@ -164,7 +164,8 @@ fn after_an_initialize_every_surviving_file_comes_back_and_overwritten_ones_are_
     ran.says("[OLD.SUB]F0.DAT;1  (earlier volume)\n    VBN 1 to 3: reused by [NEW]N0.DAT;1")
         .warns("[OLD.SUB]F3.DAT;1 is incomplete");
     for index in 0..40 {
-        let row = manifest(&sandbox)
+        let row = sandbox
+            .manifest("out")
             .into_iter()
             .find(|row| row["path"] == format!("[OLD.SUB]F{index}.DAT;1"))
             .unwrap();

@@ -46,7 +46,7 @@ fn every_header_of_a_chain_and_the_directories_above_come_back() {
 }
 
 #[test]
-fn a_name_in_use_gets_a_new_version_and_a_new_directory_of_the_old_name_serves() {
+fn a_name_in_use_gets_another_and_a_new_directory_of_the_old_name_serves() {
     let disk = Disk::build(200, &Layout::default(), |volume| {
         let old = volume.directory(volume.root(), "A", Uic(1)).unwrap();
         let file = volume.file(old, &NewFile::text("X.TXT;1", "old")).unwrap();
@@ -56,10 +56,10 @@ fn a_name_in_use_gets_a_new_version_and_a_new_directory_of_the_old_name_serves()
             volume.file(new, &NewFile::text(name, "new")).unwrap();
         }
     });
-    undelete(&disk, "UNDELETE X.TXT\nTYPE [A]X.TXT;5")
+    undelete(&disk, "UNDELETE X.TXT\nTYPE [A]X_11.TXT;1")
         .1
         .ok()
-        .says("[A]X.TXT;1 is back as [A]X.TXT;5")
+        .says("[A]X.TXT;1 is back as [A]X_11.TXT;1")
         .says("old\n")
         .never_says("A.DIR");
 }

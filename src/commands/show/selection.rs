@@ -6,7 +6,6 @@ use super::others;
 use crate::dcl::Command;
 use crate::device::disk::DraftChoice;
 use crate::ods2::Volume;
-use crate::recover::unreadable_blocks;
 use crate::session::selection::{Member, Selection, total_blocks};
 use crate::session::{Outcome, Output, Session, messages};
 use crate::vms::text::counted;
@@ -56,7 +55,7 @@ fn show_layers(
         let size = volume.size().map_or_else(String::new, |size| format!(" and {size} blocks"));
         out.say(messages::volume(&home.label(), home.level() as u8, home.cluster(), &size))?;
     }
-    let bad = &unreadable_blocks(volume) | &member.failed;
+    let bad = &volume.known_unreadable() | &member.failed;
     if !bad.is_empty() {
         out.say(messages::bad_blocks(
             &counted(total_blocks(&bad), "block"),

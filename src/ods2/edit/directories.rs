@@ -2,11 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::naming::{Precedence, TakenNames};
 use super::{Editor, blank_header};
 use crate::ods2::directory::pack;
 use crate::ods2::fields::fh2;
 use crate::ods2::{Characteristics, DirectoryEntry, Error, FileId, Header, Level, Slot};
-use crate::vms::{FileName, VmsTime, fold};
+use crate::vms::{FileName, VmsTime};
 
 const LOST_FILES: &str = "SYSLOST.DIR;1";
 /// S:RWE, O:RWE, G:RE, W:E.
@@ -18,47 +19,50 @@ pub fn is_lost_files_directory(slot: &Slot) -> bool {
         && slot.back_link().number == FileId::MASTER_DIRECTORY.number
 }
 
-/// The names that a directory has given out.
-#[derive(Default)]
-struct TakenNames {
-    taken: FxHashSet<(String, u16)>,
-    highest: FxHashMap<String, u16>,
+/// A file that is to get an entry.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Newcomer {
+    /// Its primary entry, under the name in its header, which then links back to the directory.
+    Primary(FileId),
+    /// The same under this name.
+    Renamed(FileId, FileName),
+    /// A further entry, which leaves the header as it is.
+    Alias(FileId, FileName),
 }
 
-impl TakenNames {
-    /// Takes `name`, if it is free.
-    fn take(&mut self, name: &FileName) -> bool {
-        let (base, version): (String, _) =
-            (name.base().chars().map(fold).collect(), name.version().unwrap_or(0));
-        let highest = self.highest.entry(base.clone()).or_default();
-        *highest = version.max(*highest);
-        self.taken.insert((base, version))
+impl Newcomer {
+    pub fn id(&self) -> FileId {
+        let (Self::Primary(id) | Self::Renamed(id, _) | Self::Alias(id, _)) = self;
+        *id
     }
+}
 
-    /// The name under which `file` can be entered: its own, or else a higher version of it.
-    /// A directory must be version 1, so it gets its file number instead, as does a name that is
-    /// unusable or out of versions.
-    fn choose(&mut self, file: &Slot, level: Level) -> FileName {
-        let (own, is_directory) = (file.header.name(), file.header.is_directory());
-        let own = if is_directory { FileName::new(format!("{}.DIR;1", own.stem())) } else { own };
-        let usable = |name: &FileName| DirectoryEntry::can_hold(name, level);
-        if usable(&own) && self.take(&own) {
-            return own;
+/// Puts `added` among `entries`. Those stay in their order if VMS could have given them it.
+fn merged(
+    mut entries: Vec<DirectoryEntry>,
+    mut added: Vec<DirectoryEntry>,
+    level: Level,
+) -> Vec<DirectoryEntry> {
+    let is_in_order = entries.is_sorted_by(|this, next| {
+        if this.name.base() == next.name.base() {
+            this.order(next, level).is_le()
+        } else {
+            this.may_precede(next, level)
         }
-        let highest = self
-            .highest
-            .get(&own.base().chars().map(fold).collect::<String>())
-            .copied()
-            .unwrap_or(0);
-        let next_version =
-            (!is_directory).then(|| FileName::with_version(own.base(), highest.saturating_add(1)));
-        let (number, file_type) = (file.id.number, if is_directory { "DIR" } else { "LOST" });
-        let numbered = FileName::new(format!("{}_{number}.{};1", own.stem(), own.file_type()));
-        let invented =
-            (0..).map(|attempt| FileName::new(format!("FID_{number}_{attempt}.{file_type};1")));
-        let mut candidates = next_version.into_iter().chain([numbered]).chain(invented);
-        candidates.find(|name| usable(name) && self.take(name)).unwrap_or(own)
+    });
+    if !is_in_order {
+        added.append(&mut entries);
     }
+    added.sort_by(|this, that| this.order(that, level));
+    let (mut all, mut added) = (Vec::new(), added.into_iter().peekable());
+    for entry in entries {
+        while let Some(earlier) = added.next_if(|new| new.order(&entry, level).is_lt()) {
+            all.push(earlier);
+        }
+        all.push(entry);
+    }
+    all.extend(added);
+    all
 }
 
 impl Editor {
@@ -86,60 +90,81 @@ impl Editor {
     pub fn write_directory(
         &mut self,
         directory: FileId,
-        mut entries: Vec<DirectoryEntry>,
+        entries: Vec<DirectoryEntry>,
     ) -> Result<(), Error> {
         let level = self.set.member(directory.rvn)?.level();
-        entries.sort_by(|this, that| this.order(that, level));
-        self.rewrite_contiguous(directory, &pack(&entries, level)?)
+        self.rewrite_contiguous(directory, &pack(&merged(Vec::new(), entries, level), level)?)
     }
 
-    /// Makes `entries` and an entry for each of `files` the contents of a directory, and points the
-    /// files back at it. Returns the names that they were given.
+    /// Makes `entries` and an entry for each of `files` the contents of a directory.
+    /// Returns the names that the files were given.
     pub fn enter_with(
         &mut self,
         directory: FileId,
-        mut entries: Vec<DirectoryEntry>,
-        files: &[FileId],
+        entries: Vec<DirectoryEntry>,
+        files: &[Newcomer],
+        precedence: Precedence,
     ) -> Result<Vec<FileName>, Error> {
         let level = self.set.member(directory.rvn)?.level();
-        let mut names = TakenNames::default();
-        let limits: FxHashMap<_, _> = entries
-            .iter()
-            .map(|entry| (entry.name.base().to_owned(), entry.version_limit))
-            .collect();
-        entries.iter().for_each(|entry| _ = names.take(&entry.name));
-        let mut given = Vec::new();
-        for &file in files {
-            let slot = self.set.slot(file)?;
-            let name = names.choose(&slot, level);
-            let mut entry = DirectoryEntry::new(name.clone(), file.stored_on(directory.rvn));
-            let default_limit = if self.set.member(file.rvn)?.is_reserved(slot.id) {
-                1
-            } else {
-                entry.version_limit
+        let mut names = TakenNames::of(&entries);
+        let limits: FxHashMap<_, _> =
+            entries.iter().map(|entry| (entry.name.base(), entry.version_limit)).collect();
+        let default_limit = match self.set.slot(directory)?.header.get(fh2::VERSIONS) as u16 {
+            limit @ 1..DirectoryEntry::HIGHEST_VERSION => limit,
+            _ => DirectoryEntry::HIGHEST_VERSION,
+        };
+        let mut added = Vec::new();
+        for file in files {
+            let slot = self.set.slot(file.id())?;
+            let wanted = match file {
+                Newcomer::Primary(_) => slot.header.name(),
+                Newcomer::Renamed(_, name) | Newcomer::Alias(_, name) => name.clone(),
             };
-            entry.version_limit = limits.get(name.base()).copied().unwrap_or(default_limit);
-            entries.push(entry);
-            given.push(name);
+            let name = names.choose(&slot, &wanted, level, precedence);
+            let own_limit =
+                if self.set.member(slot.id.rvn)?.is_reserved(slot.id) { 1 } else { default_limit };
+            let version_limit = limits.get(name.base()).copied().unwrap_or(own_limit);
+            added.push(DirectoryEntry {
+                name,
+                id: file.id().stored_on(directory.rvn),
+                version_limit,
+            });
         }
-        self.write_directory(directory, entries)?;
-        for (&file, name) in files.iter().zip(&given) {
-            let mut slot = self.set.slot(file)?;
-            let before = slot.header.clone();
-            slot.header.put_fid(fh2::BACKLINK, directory.stored_on(file.rvn));
-            if slot.header.name() != *name {
-                // A header too small for the new name keeps its old one; the entry is what counts.
-                let _ = slot.header.set_name(name);
-            }
-            if slot.header != before {
-                self.set.store(&slot)?;
+        let given: Vec<_> = added.iter().map(|entry| entry.name.clone()).collect();
+        self.rewrite_contiguous(directory, &pack(&merged(entries, added, level), level)?)?;
+        for (file, name) in files.iter().zip(&given) {
+            if !matches!(file, Newcomer::Alias(..)) {
+                self.link_back(file.id(), directory, name)?;
             }
         }
         Ok(given)
     }
 
-    /// Enters files in a directory, which must be sound, beside what it holds.
-    pub fn enter(&mut self, directory: FileId, files: &[FileId]) -> Result<Vec<FileName>, Error> {
+    /// Makes a header agree with its primary entry.
+    fn link_back(&mut self, file: FileId, directory: FileId, name: &FileName) -> Result<(), Error> {
+        let mut slot = self.set.slot(file)?;
+        let before = slot.header.clone();
+        slot.header.put_fid(fh2::BACKLINK, directory.stored_on(file.rvn));
+        if slot.header.name() != *name {
+            // A header too small for the new name keeps its old one; the entry is what counts.
+            let _ = slot.header.set_name(name);
+        }
+        if self.set.member(file.rvn)?.has_hard_links() && slot.header.link_count() == 0 {
+            slot.header.put(fh2::LINKCOUNT, 1);
+        }
+        if slot.header != before {
+            self.set.store(&slot)?;
+        }
+        Ok(())
+    }
+
+    /// Gives files their primary entry in a directory, which must be sound, beside what it holds.
+    pub fn enter(
+        &mut self,
+        directory: FileId,
+        files: &[FileId],
+        precedence: Precedence,
+    ) -> Result<Vec<FileName>, Error> {
         let slot = self.set.slot(directory)?;
         let contents = self.set.directory(&slot);
         if !contents.is_sound() || !slot.header.is_directory() || slot.header.id().is_null() {
@@ -151,7 +176,8 @@ impl Editor {
             .entries
             .into_iter()
             .filter(|entry| !entering.contains(&entry.id.seen_from(directory.rvn)));
-        self.enter_with(directory, others.collect(), files)
+        let files: Vec<_> = files.iter().copied().map(Newcomer::Primary).collect();
+        self.enter_with(directory, others.collect(), &files, precedence)
     }
 
     /// Writes a new, empty directory that is in no parent yet.
@@ -193,7 +219,7 @@ impl Editor {
             header.put(field, master.header.get(field));
         }
         let created = self.create_directory(master.id.rvn, header)?;
-        if let Err(error) = self.enter(master.id, &[created.id]) {
+        if let Err(error) = self.enter(master.id, &[created.id], Precedence::Any) {
             self.delete(&created)?;
             return Err(error);
         }

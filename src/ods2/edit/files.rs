@@ -130,7 +130,9 @@ impl Editor {
         let file = self.set.blocks_of(&chain);
         let (rvn, blocks) = (chain.headers[0].id.rvn, data.len().div_ceil(BLOCK_SIZE) as u64);
         let mut joined = Vec::new();
-        file.extents().for_each(|(_, _, extent)| extent.append_to(&mut joined));
+        for (_, _, extent) in file.extents() {
+            extent.append_to(&mut joined);
+        }
         let readable = file
             .read(Lbn(0), &mut vec![0; blocks.min(file.blocks()) as usize * BLOCK_SIZE])
             .is_ok();
@@ -158,7 +160,9 @@ impl Editor {
         self.write_data(rvn, &extents, data)?;
         self.write_chain(maps)?;
         if in_place.is_none() {
-            file.extents().try_for_each(|(_, on, old)| self.release(on, old))?;
+            for (_, on, old) in file.extents() {
+                self.release(on, old)?;
+            }
         }
         Ok(())
     }
@@ -167,7 +171,9 @@ impl Editor {
     pub fn delete(&mut self, primary: &Slot) -> Result<(), Error> {
         for slot in self.set.own_chain(primary).headers {
             self.set.retire(&slot)?;
-            slot.header.extents().try_for_each(|extent| self.release(slot.id.rvn, extent))?;
+            for extent in slot.header.extents() {
+                self.release(slot.id.rvn, extent)?;
+            }
         }
         Ok(())
     }

@@ -4,20 +4,24 @@
 
 mod directories;
 mod files;
+mod naming;
 mod slots;
 mod space;
 
-pub use directories::is_lost_files_directory;
+pub use directories::{Newcomer, is_lost_files_directory};
 pub use files::blank_header;
+pub use naming::Precedence;
 use slots::SpareSlots;
 use space::FreeSpace;
 
 use super::fields::fh2;
+use super::names::Names;
 use super::{
     Census, Error, Extent, FileId, HeaderState, HomeBlock, IndexBitmap, Slot, StorageBitmap,
     Volume, VolumeSet,
 };
 use crate::progress::Progress;
+use rustc_hash::FxHashSet;
 
 /// What may be given out on one volume.
 struct Spare {
@@ -40,6 +44,12 @@ impl Editor {
     /// Gives out only what both the bitmaps and the headers in `census` leave free.
     pub fn new(set: &VolumeSet, census: &Census, progress: &dyn Progress) -> Result<Self, Error> {
         let mut spare = Vec::new();
+        let names = Names::read(set, progress)?;
+        let linked_to: FxHashSet<_> = census
+            .iter()
+            .filter(|(_, file)| file.state.is_header())
+            .map(|(_, file)| file.back_link)
+            .collect();
         for (volume, census) in set.members().iter().zip(&census.members) {
             let bitmap = StorageBitmap::of(volume)?;
             let space = FreeSpace::new(
@@ -48,7 +58,15 @@ impl Editor {
                 bitmap.free(progress)?.0,
                 census,
             );
-            spare.push(Spare { bitmap, space, slots: SpareSlots::new(home_of(volume)?, census) });
+            let mentioned = names
+                .entered_files()
+                .chain(linked_to.iter().copied())
+                .filter(|id| id.rvn == volume.rvn());
+            spare.push(Spare {
+                bitmap,
+                space,
+                slots: SpareSlots::new(home_of(volume)?, census, mentioned),
+            });
         }
         Ok(Self { set: set.clone(), spare })
     }
@@ -71,11 +89,10 @@ impl Editor {
     /// Marks blocks free, except those that another file maps too. This editor does not give them out again.
     fn release(&mut self, rvn: u8, extent: Extent) -> Result<(), Error> {
         let spare = self.spare(rvn)?;
-        Ok(spare
-            .space
-            .shared
-            .gaps(&extent.blocks())
-            .try_for_each(|blocks| spare.bitmap.store(blocks, true))?)
+        for blocks in spare.space.shared.gaps(&extent.blocks()) {
+            spare.bitmap.store(blocks, true)?;
+        }
+        Ok(())
     }
 
     /// Writes a live header, and marks its slot and its blocks in use.
@@ -83,8 +100,10 @@ impl Editor {
         self.set.store(slot)?;
         self.set.mark_slot(slot.id, true)?;
         self.spare(slot.id.rvn)?.slots.withhold(slot.id.number);
-        let mut extents = slot.header.extents().filter(|extent| !extent.is_hole());
-        extents.try_for_each(|extent| self.occupy(slot.id.rvn, extent))
+        for extent in slot.header.extents().filter(|extent| !extent.is_hole()) {
+            self.occupy(slot.id.rvn, extent)?;
+        }
+        Ok(())
     }
 }
 

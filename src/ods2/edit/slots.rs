@@ -8,6 +8,7 @@ use crate::ods2::fields::fh2;
 use crate::ods2::{
     Error, FileId, Header, HeaderState, HomeBlock, IndexFile, MemberCensus, Slot, VolumeSet,
 };
+use rustc_hash::FxHashSet;
 
 const SMALLEST_GROWTH: u64 = 16;
 
@@ -17,17 +18,25 @@ pub struct SpareSlots {
     deleted: BTreeSet<u32>,
     /// The first number past everything that the census saw.
     next: u32,
-}
-
-/// VMS gives out no number whose low word is zero.
-fn is_usable(number: u32) -> bool {
-    number as u16 != 0
+    /// FIDs without a valid header that entries or back links still hold. A new file with one of
+    /// them would take over the names, or the children, of a dead one.
+    haunted: FxHashSet<FileId>,
 }
 
 impl SpareSlots {
-    pub fn new(home: &HomeBlock, census: &MemberCensus) -> Self {
+    pub fn new(
+        home: &HomeBlock,
+        census: &MemberCensus,
+        mentioned: impl Iterator<Item = FileId>,
+    ) -> Self {
+        let is_valid = |id: &FileId| {
+            census
+                .slots
+                .get(id.number as usize)
+                .is_some_and(|slot| slot.is_valid() && slot.sequence == id.sequence)
+        };
         let allowed = |number: u32| {
-            is_usable(number)
+            FileId::is_usable_number(number)
                 && (home.reserved_files() + 1..=home.maximum_files()).contains(&number)
                 && !census.unreadable.contains(&number)
         };
@@ -43,6 +52,7 @@ impl SpareSlots {
             unused: in_state(HeaderState::Unused),
             deleted: in_state(HeaderState::Deleted),
             next,
+            haunted: mentioned.filter(|id| !is_valid(id)).collect(),
         }
     }
 
@@ -91,13 +101,8 @@ impl Editor {
 
     /// Sets aside a slot, with the sequence number that its next header must have.
     pub fn new_slot(&mut self, rvn: u8) -> Result<Slot, Error> {
-        let number = match self
-            .spare(rvn)?
-            .slots
-            .unused
-            .pop_first()
-            .map_or_else(|| self.slot_past_the_end(rvn), Ok)
-        {
+        let unused = self.spare(rvn)?.slots.unused.pop_first();
+        let number = match unused.map_or_else(|| self.slot_past_the_end(rvn), Ok) {
             Err(full @ Error::NoRoom(_)) => {
                 self.spare(rvn)?.slots.deleted.pop_first().ok_or(full)?
             }
@@ -105,7 +110,11 @@ impl Editor {
         };
         let mut slot = self.set.slot(FileId { number, sequence: 0, rvn })?;
         let previous = if slot.state == HeaderState::Garbage { 0 } else { slot.id.sequence };
-        slot.id.sequence = previous.wrapping_add(1).max(1);
+        let (haunted, id) = (&self.spare(rvn)?.slots.haunted, slot.id);
+        let mut sequences = (1..=u16::MAX).map(|step| previous.wrapping_add(step));
+        slot.id.sequence = sequences
+            .find(|&sequence| sequence != 0 && !haunted.contains(&FileId { sequence, ..id }))
+            .unwrap_or(1);
         slot.state = HeaderState::Valid;
         self.set.extend_index_to(slot.id)?;
         Ok(slot)
@@ -125,7 +134,7 @@ impl Editor {
             // Whatever lay past the end-of-file mark must not come to life when the mark moves.
             volume.device().write(lbn, &[0; BLOCK_SIZE])?;
             self.spare(rvn)?.slots.next += 1;
-            if is_usable(number) {
+            if FileId::is_usable_number(number) {
                 return Ok(number);
             }
         }
@@ -139,13 +148,17 @@ impl Editor {
             .allocate(rvn, SMALLEST_GROWTH.max(mapped / 4), true)
             .or_else(|_| self.allocate(rvn, 1, true))?;
         let mut extents: Vec<_> = own.header.extents().collect();
-        added.iter().for_each(|extent| extent.append_to(&mut extents));
+        for extent in &added {
+            extent.append_to(&mut extents);
+        }
         if Header::extension(&own.header).is_some() || !own.header.set_extents(&extents).is_empty()
         {
             return Err(Error::NoRoom("the header of the index file is full"));
         }
         own.header.put(fh2::HIBLK, extents.iter().map(|extent| extent.count).sum());
-        added.iter().try_for_each(|extent| self.occupy(rvn, *extent))?;
+        for extent in added {
+            self.occupy(rvn, extent)?;
+        }
         self.set.store_index_header(&own)
     }
 }

@@ -37,13 +37,12 @@ impl FreeSpace {
             next = bad.end;
             space.withhold(bad);
         }
-        owned.into_iter().for_each(|live| space.withhold(live));
-        census
-            .claims
-            .clusters(cluster, |claim| !census.upholds(claim))
-            .0
-            .into_iter()
-            .for_each(|old| space.unclaimed.remove(old));
+        for live in owned {
+            space.withhold(live);
+        }
+        for old in census.claims.clusters(cluster, |claim| !census.upholds(claim)).0 {
+            space.unclaimed.remove(old);
+        }
         space
     }
 
@@ -96,7 +95,9 @@ impl Editor {
         } else {
             space.any_runs(blocks).ok_or(Error::NoRoom("too few blocks are free"))?
         };
-        extents.iter().for_each(|extent| space.withhold(extent.blocks()));
+        for extent in &extents {
+            space.withhold(extent.blocks());
+        }
         Ok(extents)
     }
 

@@ -159,6 +159,26 @@ impl Names {
         Ok(Self { directories, places: walk.places, entries: walk.entries, renamed, aliases })
     }
 
+    /// The FID in each entry.
+    pub fn entered_files(&self) -> impl Iterator<Item = FileId> {
+        self.entries.iter().map(|(id, _)| id)
+    }
+
+    /// Whether some directory has this name for the file.
+    pub fn has_entry(&self, file: FileId, name: &FileName) -> bool {
+        self.entries.of(file).any(|entry| entry.is_called(name))
+    }
+
+    /// How many entries hold this FID.
+    pub fn entry_count(&self, file: FileId) -> usize {
+        self.entries.of(file).count()
+    }
+
+    /// Whether every directory was read and understood.
+    pub fn is_complete(&self) -> bool {
+        self.directories.iter().all(|directory| directory.is_sound)
+    }
+
     /// Each further entry of a directory: where it is, its name, and what it leads to.
     pub fn directory_aliases(&self) -> impl Iterator<Item = (&Listed, &FileName, &Listed)> {
         self.aliases.iter().map(|(branch, place)| {

@@ -64,6 +64,14 @@ impl Candidate {
             && self.is_primary
     }
 
+    /// Whether it is GPT.SYS, the only file but the index file that starts at LBN 0.
+    pub fn owns_the_start(&self) -> bool {
+        self.first_block == 0
+            && self.number != FileId::INDEX.number
+            && self.is_primary
+            && self.state == HeaderState::Valid
+    }
+
     /// Whether it is one of the files that INITIALIZE makes, whose date is that of the volume.
     pub fn is_reserved(&self) -> bool {
         self.number <= 9 && self.is(FileId::reserved(self.number as u16))

@@ -58,7 +58,13 @@ impl IndexHint {
     }
 
     /// The newest one, unless a volume has been made since whose own are gone. It places `candidates`.
-    pub fn newest(device: &Arc<dyn BlockDevice>, candidates: &mut [Candidate]) -> Option<Self> {
+    ///
+    /// `reinitialised` is the date of the present volume, if home blocks show that it had a forerunner.
+    pub fn newest(
+        device: &Arc<dyn BlockDevice>,
+        candidates: &mut [Candidate],
+        reinitialised: Option<VmsTime>,
+    ) -> Option<Self> {
         let (_, header) = index_headers(&**device, candidates).max_by_key(|(_, header)| {
             (header.date(Date::Created), header.attributes().byte_length())
         })?;
@@ -66,7 +72,8 @@ impl IndexHint {
         let is_newer = |other: &Candidate| {
             other.is_reserved() && other.created > hint.created && !hint.places(other)
         };
-        if candidates.iter().any(is_newer) {
+        if candidates.iter().any(is_newer) || reinitialised.is_some_and(|date| hint.created < date)
+        {
             return None;
         }
         number(candidates, Some(&hint));
@@ -149,7 +156,11 @@ fn merit(candidate: &Candidate) -> impl Ord + use<> {
 }
 
 /// Drops stale copies, returning how many, and gives every other header its generation.
-pub fn settle(candidates: &mut Vec<Candidate>, hint: Option<&IndexHint>) -> usize {
+pub fn settle(
+    candidates: &mut Vec<Candidate>,
+    hint: Option<&IndexHint>,
+    reinitialised: Option<VmsTime>,
+) -> usize {
     let identity = |candidate: &Candidate| {
         (candidate.number, candidate.sequence, candidate.is_primary, candidate.created)
     };
@@ -161,7 +172,7 @@ pub fn settle(candidates: &mut Vec<Candidate>, hint: Option<&IndexHint>) -> usiz
         let is_same_file = copy.name_hash == best.name_hash || copy.first_block == best.first_block;
         copy.is_primary && copy.number != 0 && identity(copy) == identity(best) && is_same_file
     });
-    let is_earlier = earlier_test(candidates, hint);
+    let is_earlier = earlier_test(candidates, hint, reinitialised);
     for candidate in
         candidates.iter_mut().filter(|candidate| candidate.is_primary && is_earlier(candidate))
     {
@@ -184,10 +195,9 @@ pub fn settle(candidates: &mut Vec<Candidate>, hint: Option<&IndexHint>) -> usiz
             )
         };
         let best = rivals.iter().max_by_key(|candidate| standing(candidate)).map(|best| best.lbn);
-        rivals
-            .iter_mut()
-            .filter(|candidate| Some(candidate.lbn) != best)
-            .for_each(|candidate| candidate.generation = Generation::Earlier);
+        for loser in rivals.iter_mut().filter(|candidate| Some(candidate.lbn) != best) {
+            loser.generation = Generation::Earlier;
+        }
     }
     before - candidates.len()
 }
@@ -196,9 +206,11 @@ pub fn settle(candidates: &mut Vec<Candidate>, hint: Option<&IndexHint>) -> usiz
 fn earlier_test(
     candidates: &[Candidate],
     hint: Option<&IndexHint>,
+    reinitialised: Option<VmsTime>,
 ) -> impl Fn(&Candidate) -> bool + use<> {
     let initialised = hint
         .map(|hint| hint.created)
+        .or(reinitialised)
         .or(candidates.iter().filter(|file| file.is_reserved()).map(|file| file.created).max())
         .unwrap_or_default();
     let has_index = hint.is_some();
@@ -210,8 +222,8 @@ fn earlier_test(
             .map(|file| file.created < initialised);
         is_old.clone().any(|is_old| is_old) && is_old.clone().any(|is_old| !is_old)
     };
-    let was_initialised_again =
-        !has_index && candidates.chunk_by(|this, next| this.number == next.number).any(straddles);
+    let was_initialised_again = reinitialised.is_some()
+        || candidates.chunk_by(|this, next| this.number == next.number).any(straddles);
     move |file| {
         if has_index {
             !file.is_placed && file.created <= initialised

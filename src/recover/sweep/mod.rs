@@ -4,6 +4,7 @@ mod candidate;
 mod generations;
 mod nested;
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use candidate::Candidate;
@@ -15,6 +16,7 @@ use crate::device::{BlockDevice, Lbn, Piece, Scan};
 use crate::ods2::FileId;
 use crate::ods2::found::FoundHeaders;
 use crate::ods2::names::{LostEntry, Namer, Names};
+use crate::ods2::successor::{Successor, foreign_format};
 use crate::ods2::{Generation, HeaderState, HomeBlock, SetError, Volume, VolumeSet};
 use crate::progress::{Cancelled, Progress};
 use crate::search::plausible_header;
@@ -30,6 +32,8 @@ pub struct Findings {
     /// Older copies of a header that was found, which are left out.
     pub stale: usize,
     pub nested: Vec<Nested>,
+    /// A home block of each volume that the disk held before.
+    pub earlier_volumes: Vec<HomeBlock>,
     pub unreadable: RangeSet<Lbn>,
 }
 
@@ -52,8 +56,19 @@ struct Harvest {
     /// In LBN order.
     candidates: Vec<Candidate>,
     strays: Vec<StrayHome>,
-    /// The first home block that is in its place.
-    home: Option<HomeBlock>,
+    /// The first home block of each volume, of those that are in their places.
+    homes: Vec<HomeBlock>,
+}
+
+impl Harvest {
+    fn add_home(&mut self, home: HomeBlock) {
+        const MOST_VOLUMES: usize = 64;
+        if self.homes.len() < MOST_VOLUMES
+            && !self.homes.iter().any(|known| known.is_twin_of(&home))
+        {
+            self.homes.push(home);
+        }
+    }
 }
 
 fn harvest(
@@ -67,7 +82,7 @@ fn harvest(
                 found.candidates.push(Candidate::of(&slot));
             } else if let Some(home) = HomeBlock::sound(block) {
                 if home.lbn() == lbn {
-                    found.home.get_or_insert(home);
+                    found.add_home(home);
                 } else if home.lbn() < lbn {
                     found.strays.push(StrayHome { found_at: lbn, belongs_at: home.lbn() });
                 }
@@ -83,7 +98,9 @@ fn harvest(
             if let Piece::Data { result, .. } = piece {
                 all.candidates.extend(result.candidates);
                 all.strays.extend(result.strays);
-                all.home = all.home.take().or(result.home);
+                for home in result.homes {
+                    all.add_home(home);
+                }
             }
             Ok::<(), Cancelled>(())
         })?;
@@ -103,25 +120,37 @@ fn sweep_one(
     presumed_rvn: u8,
     progress: &dyn Progress,
 ) -> Result<(Volume, Findings), Cancelled> {
-    let (Harvest { mut candidates, strays, home }, unreadable) = harvest(&**device, progress)?;
+    let (Harvest { mut candidates, strays, mut homes }, unreadable) = harvest(&**device, progress)?;
+    // As in mounting: the primary home block is that of the present volume, and failing it the newest.
+    homes.sort_by_key(|home| (home.lbn() != Lbn(1), Reverse(home.created())));
+    let home = homes.first().cloned();
+    let reinitialised = home.as_ref().map(HomeBlock::created).filter(|_| homes.len() > 1);
     let rvn = home.as_ref().map_or(presumed_rvn, HomeBlock::rvn);
     // An index header that no home block vouches for may be that of a nested image, so it waits until those are gone.
     let confirmed = IndexHint::confirmed(device, home.as_ref(), &candidates);
     generations::number(&mut candidates, confirmed.as_ref());
     let nested =
         nested::remove(&volume_of(device, rvn, &candidates), &strays, &mut candidates, progress)?;
-    let hint = confirmed.or_else(|| IndexHint::newest(device, &mut candidates));
-    let stale = generations::settle(&mut candidates, hint.as_ref());
-    let mut findings = Findings { stale, nested, unreadable, ..Findings::default() };
+    let hint = confirmed.or_else(|| IndexHint::newest(device, &mut candidates, reinitialised));
+    let stale = generations::settle(&mut candidates, hint.as_ref(), reinitialised);
+    let mut findings = Findings {
+        stale,
+        nested,
+        unreadable,
+        earlier_volumes: homes.into_iter().skip(1).collect(),
+        ..Findings::default()
+    };
     for file in candidates.iter().filter(|candidate| candidate.is_primary) {
-        *match file.state {
-            HeaderState::Deleted => &mut findings.deleted,
-            _ if file.generation == Generation::Earlier => &mut findings.earlier,
-            HeaderState::Valid => &mut findings.live,
-            _ => &mut findings.damaged,
-        } += 1;
+        match file.state {
+            HeaderState::Deleted => findings.deleted += 1,
+            _ if file.generation == Generation::Earlier => findings.earlier += 1,
+            HeaderState::Valid => findings.live += 1,
+            _ => findings.damaged += 1,
+        }
     }
-    Ok((volume_of(device, rvn, &candidates), findings))
+    let has_own_table = candidates.iter().any(|file| file.owns_the_start());
+    let successor = foreign_format(&**device, has_own_table).map(Successor::Foreign);
+    Ok((volume_of(device, rvn, &candidates).succeeded_by(successor), findings))
 }
 
 /// Sweeps the members of a set, or one disk. Home blocks and index headers that survive serve as

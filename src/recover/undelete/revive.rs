@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ods2::edit::Editor;
+use crate::ods2::edit::{Editor, Precedence};
 use crate::ods2::fields::fh2;
-use crate::ods2::{Characteristics, Error, FileId, HeaderState, Paths, Slot};
+use crate::ods2::names::{Namer, Names};
+use crate::ods2::{Characteristics, Error, FileId, HeaderState, Slot};
 use crate::progress::{Position, Progress};
-use crate::vms::fold;
+use crate::vms::folded;
 
 /// A file or directory that has come back.
 pub struct Revived {
@@ -34,6 +35,8 @@ fn restored(mut slot: Slot) -> Slot {
     slot.header
         .set_characteristic(Characteristics::MARKED_FOR_DELETE | Characteristics::LOCKED, false);
     slot.header.set_characteristic(Characteristics::DIRECTORY, is_directory);
+    // Its entries went with it, and the one that it now gets is counted when it is made.
+    slot.header.put(fh2::LINKCOUNT, 0);
     slot.state = HeaderState::Valid;
     slot
 }
@@ -44,9 +47,10 @@ pub fn revive(
     progress: &dyn Progress,
 ) -> Result<Vec<Revived>, Error> {
     let before = editor.set().clone();
-    let mut old_paths = Paths::new(&before);
+    let names = Names::read(&before, progress)?;
+    let mut namer = Namer::new(&before, &names);
     let mut old_names: FxHashMap<_, _> =
-        files.iter().map(|slot| (slot.id, old_paths.full_name(slot))).collect();
+        files.iter().map(|slot| (slot.id, namer.name_of(slot).to_string())).collect();
     let (directories, files): (Vec<&Slot>, Vec<&Slot>) =
         files.into_iter().partition(|slot| slot.header.is_directory());
     let mut reviver = Reviver {
@@ -58,23 +62,24 @@ pub fn revive(
     // Every file takes its blocks back before any directory is given new ones.
     for (done, slot) in (0..).zip(&files) {
         progress.step(Position::File(slot.id.number), done, files.len() as u64)?;
-        before
-            .chain(slot)
-            .headers
-            .into_iter()
-            .try_for_each(|header| reviver.install(restored(header)))?;
+        for header in before.chain(slot).headers {
+            reviver.install(restored(header))?;
+        }
     }
     for slot in files {
         let home = reviver.home_for(slot, slot.back_link())?;
         reviver.entering.entry(home).or_default().push(slot.id);
     }
-    directories.into_iter().try_for_each(|slot| reviver.home_for(slot, slot.id).map(drop))?;
+    for slot in directories {
+        reviver.home_for(slot, slot.id)?;
+    }
     let mut revived: Vec<_> = reviver.entering.values().flatten().copied().collect();
     reviver.enter_all(progress)?;
     revived.sort_unstable_by_key(|id| (id.rvn, id.number));
-    let mut paths = Paths::new(editor.set());
+    let names = Names::read(editor.set(), progress)?;
+    let mut namer = Namer::new(editor.set(), &names);
     let describe = |id| {
-        let path = paths.full_name(&editor.set().slot(id)?);
+        let path = namer.name_of(&editor.set().slot(id)?).to_string();
         Ok(Revived { id, old_path: old_names.remove(&id).unwrap_or_else(|| path.clone()), path })
     };
     revived.into_iter().map(describe).collect()
@@ -94,23 +99,18 @@ impl Reviver<'_> {
             if let Some(&known) = self.homes.get(&directory) {
                 break known;
             }
-            match self
-                .editor
-                .set()
-                .follow_to_directory(from, directory)
-                .filter(|slot| slot.header.is_directory() && seen.insert(slot.id))
+            let found = self.editor.set().follow_to_directory(from, directory);
+            let found = found.filter(|slot| slot.header.is_directory() && seen.insert(slot.id));
+            if let Some(slot) = &found
+                && slot.state == HeaderState::Deleted
             {
-                Some(slot) if slot.state == HeaderState::Deleted => {
-                    directory = slot.back_link();
-                    deleted.push(slot);
-                }
-                found => {
-                    break *self
-                        .homes
-                        .entry(directory)
-                        .or_insert(found.filter(Slot::is_live).map(|slot| slot.id));
-                }
+                directory = slot.back_link();
+                deleted.push(slot.clone());
+                continue;
             }
+            let home = found.filter(Slot::is_live).map(|slot| slot.id);
+            self.homes.insert(directory, home);
+            break home;
         };
         for slot in deleted.into_iter().rev() {
             let id = slot.id;
@@ -124,7 +124,7 @@ impl Reviver<'_> {
     fn revive_directory(&mut self, slot: Slot, parent: Option<FileId>) -> Result<FileId, Error> {
         let id = slot.id;
         if let Some(parent) = parent {
-            let name = slot.header.name().as_str().chars().map(fold).collect();
+            let name = folded(slot.header.name().as_str());
             let successor = *self.subdirectories_of(parent)?.entry(name).or_insert(id);
             if successor != id {
                 return Ok(successor);
@@ -156,9 +156,8 @@ impl Reviver<'_> {
                 .entries
                 .into_iter()
                 .filter(|entry| entry.name.names_a_directory());
-            let named = entries.map(|entry| {
-                (entry.name.as_str().chars().map(fold).collect(), entry.id.seen_from(parent.rvn))
-            });
+            let named =
+                entries.map(|entry| (folded(entry.name.as_str()), entry.id.seen_from(parent.rvn)));
             named
                 .filter(|&(_, id)| {
                     set.follow_to_directory(&slot, id).is_some_and(|found| found.is_live())
@@ -170,18 +169,17 @@ impl Reviver<'_> {
     fn enter_all(mut self, progress: &dyn Progress) -> Result<(), Error> {
         let mut homeless = self.entering.remove(&None).unwrap_or_default();
         let total = self.entering.len() as u64;
-        for (done, (directory, files)) in (0..).zip(
-            self.entering.into_iter().filter_map(|(directory, files)| Some((directory?, files))),
-        ) {
+        for (done, (directory, files)) in (0..).zip(self.entering) {
+            let Some(directory) = directory else { continue };
             progress.step(Position::File(directory.number), done, total)?;
-            match self.editor.enter(directory, &files) {
+            match self.editor.enter(directory, &files, Precedence::BelowExisting) {
                 Err(Error::DamagedDirectory(_)) => homeless.extend(files),
                 entered => drop(entered?),
             }
         }
         if !homeless.is_empty() {
             let lost = self.editor.lost_files_directory()?;
-            self.editor.enter(lost, &homeless)?;
+            self.editor.enter(lost, &homeless, Precedence::BelowExisting)?;
         }
         Ok(())
     }

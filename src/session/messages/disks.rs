@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::device::Lbn;
 use crate::ods2::FileId;
 use crate::session::Message;
+use crate::vms::VmsTime;
 
 messages! {
     // The selection.
@@ -31,6 +32,11 @@ messages! {
     needs_home_block() = 'E' "NOHOME" "This needs a home block and an index file; SELECT the disk without /NOMAP, /INDEXLBN or /SCAN";
     not_a_volume() = 'E' "NOTVOLUME" "A file is selected, and this needs a whole disk; SELECT one without /FILE";
     backup_home(lbn: Lbn) = 'W' "ALTHOME" "Using the backup home block at LBN {lbn}";
+    earlier_volume(label: &str, created: VmsTime, lbn: Lbn) = 'I' "EARLIER" "The disk held an earlier volume, {label} of {}, whose home block is at LBN {lbn}; SELECT /SCAN offers what is left of its files", created.to_string().trim_start();
+    later_volume(label: &str, created: VmsTime, lbn: Lbn) = 'W' "LATERVOL" "The home block at LBN {lbn} is that of a later volume, {label} of {}, whose index file is lost; SELECT /SCAN looks for its files", created.to_string().trim_start();
+    overwritten(disk: &str, successor: impl Display) = 'W' "OVERWRITTEN" "{disk}: {successor}, so the contents of any file may be overwritten";
+    marked_mounted(disk: &str) = 'W' "MOUNTED" "{disk} says that it is mounted for writing: it was not dismounted, or a simulator is running it now and must be stopped first";
+    shadow_member(disk: &str) = 'W' "SHADOW" "{disk} is a member of a shadow set; the first write also zeroes its generation number, so that VMS does not take it for identical with the others";
     backup_index_header(lbn: Lbn) = 'W' "ALTINDEX" "Using the backup index file header at LBN {lbn}";
     partial_index(cause: impl Display) = 'W' "PARTINDEX" "Only part of the index file is mapped: {cause}";
     short_image(disk: &str, present: u64, size: u64) = 'W' "SHORTIMAGE" "{disk} holds only {present} of the volume's {size} blocks; any missing block that is needed will be reported";

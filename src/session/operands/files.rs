@@ -11,7 +11,6 @@ use crate::catalog::{MapTest, Selector, States};
 use crate::dcl::{Command, Kind, Qualifier, SyntaxError, Value};
 use crate::device::Lbn;
 use crate::ods2::{Date, FileId};
-use crate::recover;
 use crate::session::Session;
 use crate::session::selection::{Selection, total_blocks};
 use crate::session::{Failure, Output, messages};
@@ -109,9 +108,7 @@ pub fn selector(
         let members = selection.set()?.members().iter().zip(&selection.members);
         blocks.push(
             members
-                .map(|(volume, member)| {
-                    (volume.rvn(), &recover::unreadable_blocks(volume) | &member.failed)
-                })
+                .map(|(volume, member)| (volume.rvn(), &volume.known_unreadable() | &member.failed))
                 .collect(),
         );
     }

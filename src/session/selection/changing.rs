@@ -73,8 +73,10 @@ impl Selection {
             member.disk.begin(stamp.clone(), self.members.len() as u64);
         }
         // Every member of a set is written before any is marked complete.
+        let shadowed = self.shadowed_members();
         let result = work(self).and_then(|value| {
             self.spill()?;
+            self.leave_shadow_sets(&shadowed)?;
             let written = self.members.iter().filter(|member| member.disk.is_written()).count();
             self.members.iter().try_for_each(|member| member.disk.finish(written as u64))?;
             Ok(value)

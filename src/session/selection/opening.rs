@@ -12,8 +12,10 @@ use crate::catalog::volume::VolumeSource;
 use crate::device::BlockDevice;
 use crate::device::disk::{Addressing, Disk, DraftChoice, JournalChoice};
 use crate::device::image::{Format, Image, OpenOptions};
+use crate::ods2::HomeBlock;
 use crate::ods2::{Mapping, MountError, MountNote, Volume, VolumeSet, volume_list};
 use crate::recover::{self, Findings, Nested, Sweep};
+use crate::session::Message;
 use crate::session::{Failure, Outcome, Output, messages};
 use crate::vms::text::counted;
 
@@ -99,6 +101,12 @@ fn open_member(choice: DiskChoice, out: &Output<'_>) -> Result<Member, Failure> 
     Ok(member)
 }
 
+fn other_volume(other: &HomeBlock, present: Option<&HomeBlock>) -> Message {
+    let is_later = present.is_some_and(|home| other.created() > home.created());
+    let describe = if is_later { messages::later_volume } else { messages::earlier_volume };
+    describe(&other.label(), other.created(), other.lbn())
+}
+
 impl Member {
     pub fn device(&self) -> Arc<dyn BlockDevice> {
         self.disk.clone()
@@ -129,6 +137,7 @@ impl Member {
                 MountNote::BackupIndexHeader(lbn, cause) => {
                     messages::backup_index_header(lbn).because([messages::mount_error(&cause)])
                 }
+                MountNote::OtherVolume(other) => other_volume(&other, volume.home()),
                 MountNote::PartialIndex(cause) => messages::partial_index(cause),
                 MountNote::ShortImage(size) => {
                     messages::short_image(&self.name, self.disk.blocks(), size)
@@ -150,6 +159,9 @@ impl Member {
                 found.deleted,
                 found.damaged,
             ))?;
+        }
+        for home in &found.earlier_volumes {
+            out.say(other_volume(home, None))?;
         }
         let earlier =
             (found.earlier > 0).then(|| messages::earlier_files(&counted(found.earlier, "file")));
@@ -236,6 +248,11 @@ impl Selection {
             mount(members, out)?
         };
         members.sort_by_key(|(rvn, _)| *rvn);
+        for (volume, (_, member)) in set.members().iter().zip(&members) {
+            if let Some(successor) = volume.successor() {
+                out.say(messages::overwritten(&member.name, successor))?;
+            }
+        }
         let labels = volume_list::read(&set);
         for rvn in set.missing() {
             let label = labels

@@ -1,8 +1,10 @@
 //! ANALYZE/DISK_STRUCTURE.
 
 mod faults;
+mod harm;
 mod qualifiers;
 mod repairs;
+mod sound;
 
 use crate::support::Ran;
 

@@ -3,6 +3,7 @@
 pub mod office;
 pub mod pty;
 pub mod shared;
+pub mod system;
 pub mod volumes;
 
 use std::fs;
@@ -87,6 +88,13 @@ impl Sandbox {
     #[track_caller]
     pub fn text(&self, name: &str) -> String {
         String::from_utf8(self.read(name)).unwrap()
+    }
+
+    /// The rows of the manifest in `folder`; none if there is no manifest.
+    pub fn manifest(&self, folder: &str) -> Vec<Value> {
+        let text = fs::read_to_string(self.path(folder).join("diskblock-manifest.jsonl"))
+            .unwrap_or_default();
+        text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     pub fn has(&self, name: &str) -> bool {

@@ -51,9 +51,12 @@ pub fn listing(name: &str) -> Vec<Listed> {
 impl Sandbox {
     /// With a real volume in it, unpacked sparsely as `disk`.
     pub fn with_volume(file: &str) -> Option<Self> {
-        let mut packed = flate2::read::MultiGzDecoder::new(
-            File::open(shared(&format!("volumes/{file}.gz"))?).unwrap(),
-        );
+        Self::with_media(&format!("volumes/{file}.gz"))
+    }
+
+    /// The same for any gzipped file of the outside media.
+    pub fn with_media(path: &str) -> Option<Self> {
+        let mut packed = flate2::read::MultiGzDecoder::new(File::open(shared(path)?).unwrap());
         let sandbox = Self::new();
         let (mut disk, mut chunk, zeros) =
             (File::create(sandbox.path("disk")).unwrap(), Vec::new(), vec![0; 1 << 16]);

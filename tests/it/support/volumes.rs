@@ -117,6 +117,14 @@ impl Disk {
         self.extents_at(self.header(number))[0].0
     }
 
+    pub fn header_block(&mut self, number: u32) -> &mut [u8] {
+        self.block(self.header(number))
+    }
+
+    pub fn data_block(&mut self, number: u32) -> &mut [u8] {
+        self.block(self.data(number))
+    }
+
     /// Changes the header of file `number`, and keeps its checksum right.
     pub fn patch(&mut self, number: u32, at: usize, bytes: &[u8]) {
         let lbn = self.header(number);
