@@ -86,6 +86,16 @@ fn disorder(entries: &[DirectoryEntry], level: Level, path: &DirectoryPath) -> O
             return Some(findings::bad_version_order(shown(next)));
         }
     }
+    for variants in entries
+        .chunk_by(|this, next| this.is_case_variant_of(next, level))
+        .filter(|variants| variants.len() > 2)
+    {
+        let mut spellings = FxHashSet::default();
+        let mut runs = variants.chunk_by(|this, next| this.name.base() == next.name.base());
+        if let Some(broken) = runs.find(|run| !spellings.insert(run[0].name.base())) {
+            return Some(findings::bad_name_order(shown(&broken[0])));
+        }
+    }
     entries
         .iter()
         .find(|entry| !is_numbered(entry))

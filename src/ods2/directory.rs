@@ -62,6 +62,12 @@ impl DirectoryEntry {
         }
     }
 
+    /// Whether the names are the same but for case. V8.4 has stored such names in either order.
+    pub(crate) fn is_case_variant_of(&self, other: &Self, level: Level) -> bool {
+        level == Level::Five
+            && self.name.base().chars().map(fold).eq(other.name.base().chars().map(fold))
+    }
+
     /// Whether VMS may put the name `next` straight after this one. How it folds letters beyond
     /// Latin-1 is not known, so they may come in any order.
     pub(crate) fn may_precede(&self, next: &Self, level: Level) -> bool {
@@ -73,6 +79,7 @@ impl DirectoryEntry {
             fold(this) == fold(that) && !is_uncertain(this) && !is_uncertain(that)
         });
         self.name_order(next, level).is_le()
+            || self.is_case_variant_of(next, level)
             || deciding.next().is_some_and(|(this, that)| is_uncertain(this) || is_uncertain(that))
     }
 

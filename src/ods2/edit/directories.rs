@@ -50,6 +50,11 @@ fn merged(
             this.may_precede(next, level)
         }
     });
+    let mut spellings = FxHashMap::default();
+    for entry in entries.iter().filter(|_| level == Level::Five) {
+        let place = spellings.len();
+        spellings.entry(entry.name.base().to_owned()).or_insert(place);
+    }
     if !is_in_order {
         added.append(&mut entries);
     }
@@ -62,6 +67,15 @@ fn merged(
         all.push(entry);
     }
     all.extend(added);
+    // Each spelling keeps its place among the others, with its versions in one run.
+    for variants in all.chunk_by_mut(|this, next| this.is_case_variant_of(next, level)) {
+        let place = |entry: &DirectoryEntry| {
+            spellings.get(entry.name.base()).copied().unwrap_or(usize::MAX)
+        };
+        variants.sort_by(|this, that| {
+            place(this).cmp(&place(that)).then_with(|| this.order(that, level))
+        });
+    }
     all
 }
 

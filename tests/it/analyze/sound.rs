@@ -206,3 +206,19 @@ fn the_template_in_the_free_slots_of_a_cd_is_no_deleted_file() {
         sandbox.run(&format!("SELECT {select}\nDIRECTORY /DELETED")).ok().says("NOFILES");
     }
 }
+
+#[test]
+fn case_variants_may_come_in_either_order_but_not_interleaved() {
+    let mut disk = with_names(&["A.T;1", "a.t;1"]);
+    disk.data_block(10)[..36].rotate_left(18);
+    is_sound(&disk);
+    let mut disk = with_names(&["A.T;2", "a.t;1", "b.t;1"]);
+    let (lbn, name) = disk.find_entry(10, "b.t");
+    disk.put(lbn, name, b"A.T");
+    let sandbox = Sandbox::with_disk(&disk.0);
+    assert_eq!(
+        findings(&sandbox.run("SELECT disk /WRITE\nANALYZE/DISK/REPAIR").ok()),
+        ["BAD_NAMEORDER"]
+    );
+    assert_eq!(stored_names(&sandbox), "A.T;2 A.T;1 a.t;1");
+}
