@@ -14,7 +14,7 @@ use crate::on;
 const FILES: usize = 20_000;
 const FILES_PER_DIRECTORY: usize = 200;
 /// With its headers and XOR blocks, a set of [`FILES`] such files is 1 GiB.
-const MEAN_BYTES: usize = 47_300;
+const MEAN_BYTES: usize = 48_000;
 
 /// Files of random bytes and of any length up to twice the mean, in BACKUP's usual blocks and groups.
 fn write_set(path: &Path, files: usize) -> Result<()> {

@@ -74,7 +74,9 @@ impl Catalog {
                 };
                 Ok(Self { warnings, ..Self::of_disks(vec![Arc::new(disk)])? })
             }
-            Some(OtherSource::Ods1(source)) => Ok(Self { source, warnings: Vec::new() }),
+            Some(OtherSource::Ods1(source)) => {
+                Ok(Self { warnings: source.unread().losses, source })
+            }
             None => Self::of_disks(
                 streams.iter().map(|(_, stream)| Arc::clone(stream.device())).collect(),
             ),
@@ -85,7 +87,7 @@ impl Catalog {
         if let [disk] = &disks[..]
             && let Some(OtherSource::Ods1(source)) = OtherSource::ods1_on(disk, &Unwatched)?
         {
-            return Ok(Self { source, warnings: Vec::new() });
+            return Ok(Self { warnings: source.unread().losses, source });
         }
         let mut volumes = Vec::new();
         for disk in disks {

@@ -225,6 +225,9 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     command.needs("FULL", &["HEADER"])?;
     let (wanted, shown) = wanted(command)?;
     let selection = session.selected()?;
+    if command.has("HEADER") && selection.ods1().is_some() {
+        out.say(messages::only_ods2_headers())?;
+    }
     let (blocks, origin) = (block_range(selection, command, None)?, selection.origin());
     let mut reporter =
         Reporter { out, unit: selection.unit(), origin, owners: None, hits: 0, line: Vec::new() };

@@ -114,6 +114,7 @@ fn choice(session: &Session, command: &Command, index: usize) -> Result<DiskChoi
     let named_format = |value: &Value| {
         Format::WORDS.iter().find(|(keyword, _)| *keyword == value.text).map(|&(_, format)| format)
     };
+    let usual = media::open_options();
     let options = OpenOptions {
         write: command.has("WRITE") && draft == DraftChoice::None,
         override_lock: command.has("OVERRIDE"),
@@ -121,7 +122,9 @@ fn choice(session: &Session, command: &Command, index: usize) -> Result<DiskChoi
         offset: number("OFFSET")?.unwrap_or(0),
         plain_file: command.has("FILE"),
         member: value_for(command, "MEMBER", index).map(|value| value.text.clone()),
-        ..media::open_options()
+        // Without a map nothing is looked for, so nothing need be read.
+        holds_stream: usual.holds_stream.filter(|_| indexing != Indexing::None),
+        ..usual
     };
     Ok(DiskChoice {
         name: images[index].text.clone(),

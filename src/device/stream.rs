@@ -1,5 +1,6 @@
 //! A device read by the byte, for formats that take no notice of its blocks.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,6 +9,11 @@ use rangemap::RangeSet;
 use super::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
 
 const BLOCK: u64 = BLOCK_SIZE as u64;
+
+thread_local! {
+    /// Saves allocating and clearing a buffer for each record of a save set.
+    static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
 
 #[derive(Clone)]
 pub struct Stream {
@@ -60,9 +66,11 @@ impl Stream {
             return buffer.is_empty();
         }
         let skipped = (at % BLOCK) as usize;
-        let mut blocks = vec![0; (skipped + present).next_multiple_of(BLOCK_SIZE)];
-        let unreadable = read_tolerantly(&*self.device, Lbn(at / BLOCK), &mut blocks);
+        let (size, mut blocks) = ((skipped + present).next_multiple_of(BLOCK_SIZE), SPARE.take());
+        blocks.resize(size.max(blocks.len()), 0);
+        let unreadable = read_tolerantly(&*self.device, Lbn(at / BLOCK), &mut blocks[..size]);
         buffer[..present].copy_from_slice(&blocks[skipped..][..present]);
+        SPARE.set(blocks);
         unreadable.is_empty() && present == buffer.len()
     }
 

@@ -5,7 +5,7 @@ use crate::device::BLOCK_SIZE;
 use crate::saveset::store_sums;
 use crate::vms::bytes::checksum;
 
-const TOUR: &str = "SHOW\nSHOW /JSON\nDIRECTORY /FULL\nANALYZE\nTYPE *.*;*\nEXTRACT *.*;* out";
+const TOUR: &str = "SHOW\nSHOW /JSON\nDIRECTORY /FULL\nANALYZE\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6\nEXTRACT *.*;* out";
 
 /// The first byte says which blocks get their sums put right, or hardly any input would get past them.
 pub fn save_set(bytes: &[u8]) {
@@ -36,4 +36,65 @@ pub fn ods1(bytes: &[u8]) {
     let more = "EXTRACT /DELETED *.*;* out\nREAD /FID=4\nDUMP /HEADER\nDUMP /HOME /BLOCK=1 /JSON\nDUMP /DIRECTORY";
     Scratch::with(&[("disk", &disk)])
         .run(&format!("SELECT disk\n{TOUR}\n{more}\nSELECT disk /SCAN\n{TOUR}"));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The targets fail on a panic, on unsafe text and on endless output.
+    fn mutate(target: fn(&[u8]), seed: &[u8]) {
+        let mut state = 1u32;
+        let mut below = |limit: usize| {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            (state >> 8) as usize % limit
+        };
+        let used: Vec<_> = (0..seed.len()).filter(|&at| seed[at] != 0).collect();
+        for _ in 0..50 {
+            let mut bytes = seed.to_vec();
+            for _ in 0..=below(12) {
+                let at = (used[below(used.len())] + below(4)).min(seed.len() - 1);
+                bytes[at] = [0, 1, 0xFF, below(256) as u8][below(4)];
+            }
+            target(&bytes);
+        }
+    }
+
+    #[test]
+    fn mutated_save_sets_do_no_harm() {
+        let mut set = [&[0][..], include_bytes!("../../images/smith.bck")].concat();
+        // Text is of no interest, and would draw most of the mutations.
+        for block in set[1..].chunks_mut(2048) {
+            block[1100..].fill(0);
+        }
+        mutate(save_set, &set);
+    }
+
+    #[test]
+    fn mutated_tapes_do_no_harm() {
+        let file = "1A.TXT            TAPE  00010001000100 88060 00000 000001DECFILE11A";
+        let framed = |text: &str| match text {
+            "" => vec![0; 4],
+            _ => format!("P\0\0\0{text:^<80}P\0\0\0").into_bytes(),
+        };
+        for format in ["HDR2D0008000080", "HDR2S0008000080", "HDR2F0008000007"] {
+            let records = [
+                "VOL1",
+                &format!("HDR{file}"),
+                format,
+                "",
+                "00007ab",
+                "",
+                &format!("EOF{file}"),
+                "",
+                "",
+            ];
+            mutate(tape, &records.map(framed).concat());
+        }
+    }
+
+    #[test]
+    fn mutated_ods1_volumes_do_no_harm() {
+        mutate(ods1, include_bytes!("../../tests/samples/fuzz/ods1-small-volume"));
+    }
 }

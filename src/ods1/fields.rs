@@ -1,7 +1,8 @@
 //! The fields of the home block and of a header, for the accessors and for DUMP.
 
 use super::text;
-use crate::ods2::fields::{Flag, flag};
+use crate::ods2::fields::Flag;
+use crate::ods2::fields::fh2::{CHARACTERISTICS, RECORD_ATTRIBUTES};
 use crate::vms::bytes::{checksum, is_zero, long, slice, swapped};
 use crate::vms::text::{printable, unpadded};
 use crate::vms::{Protection, Uic, VmsTime};
@@ -89,27 +90,6 @@ macro_rules! fields {
         pub(super) const $all: &[Field] = &[$($name),*];
     };
 }
-
-const CHARACTERISTICS: &[Flag] = &[
-    flag(1, "NOBACKUP", "No backup"),
-    flag(2, "WRITEBACK", "Write-back cache"),
-    flag(3, "READCHECK", "Read check"),
-    flag(4, "WRITCHECK", "Write check"),
-    flag(5, "CONTIGB", "Contiguous best try"),
-    flag(6, "LOCKED", "Deaccess locked"),
-    flag(7, "CONTIG", "Contiguous"),
-    flag(12, "SPOOL", "Spool file"),
-    flag(13, "DIRECTORY", "Directory"),
-    flag(14, "BADBLOCK", "Suspected bad blocks"),
-    flag(15, "MARKDEL", "Marked for delete"),
-];
-
-const RECORD_ATTRIBUTES: &[Flag] = &[
-    flag(0, "FORTRANCC", "FORTRAN carriage control"),
-    flag(1, "IMPLIEDCC", "Implied carriage control"),
-    flag(2, "PRINTCC", "Print carriage control"),
-    flag(3, "NOSPAN", "Non-spanned"),
-];
 
 fields! { HOME:
     IBSZ "H.IBSZ" 0 2 Kind::Number, "Index bitmap size";

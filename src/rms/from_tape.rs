@@ -13,13 +13,16 @@ const BLOCK: u64 = BLOCK_SIZE as u64;
 const RESTART_INTERVAL: u64 = 1 << 16;
 /// No drive wrote longer blocks. The bytes that broken framing leaves are taken this many at a time.
 const LONGEST_BLOCK: u64 = 1 << 20;
+/// A record of one byte gains a count and a pad.
+const MOST_GROWTH: u64 = 4;
 const FLAGGED: &str = "the tape was not read soundly there";
 
-/// A place between records, on the tape and in the result.
-#[derive(Clone, Copy, Default)]
+/// A place between blocks, on the tape and in the result.
+#[derive(Clone)]
 struct Restart {
     tape: u64,
     disk: u64,
+    deblocker: Deblocker,
 }
 
 pub struct DiskLayout {
@@ -65,51 +68,75 @@ fn attributes_of(labels: &Labels, format: BlockFormat, longest: usize) -> Record
 }
 
 impl DiskLayout {
-    /// Reads the file once, unless it has no records, to learn its length.
+    /// Reads the file once, if it has records, to learn its length.
     pub fn of(file: &TapeFile, progress: &dyn Progress) -> Result<Self, Cancelled> {
         let labels = file.labels.clone().unwrap_or_default();
-        let mut layout = Self {
-            data: file.data.clone(),
-            format: labels
-                .format
-                .filter(|format| !matches!(format, BlockFormat::Fixed(size) if *size > MAX_RECORD)),
-            prefix: labels.prefix,
-            restarts: vec![Restart::default()],
-            suspects: Vec::new(),
-            attributes: RecordAttributes::default(),
-        };
-        let mut doubtful = file.data.doubtful().peekable();
-        let Some(format) = layout.format else {
-            for bytes in doubtful {
-                layout.doubt(bytes, FLAGGED);
-            }
-            layout.set_length(file.data.length());
+        let fits_rms = |format: &BlockFormat| !matches!(*format, BlockFormat::Fixed(size) if size > MAX_RECORD);
+        if let Some(format) = labels.format.filter(fits_rms)
+            && let Some(layout) = Self::of_records(&file.data, &labels, format, progress)?
+        {
             return Ok(layout);
-        };
-        let (mut deblocker, mut at, mut longest) = (Deblocker::new(format), Restart::default(), 0);
-        while at.tape < file.data.length() {
-            let is_due =
-                layout.restarts.last().is_some_and(|last| at.tape - last.tape >= RESTART_INTERVAL);
-            if is_due && deblocker.is_between_records() {
-                layout.restarts.push(at);
+        }
+        let mut layout = Self::new(&file.data, None, 0);
+        for bytes in file.data.doubtful() {
+            layout.doubt(bytes, FLAGGED);
+        }
+        layout.set_length(file.data.length());
+        Ok(layout)
+    }
+
+    fn new(data: &Data, format: Option<BlockFormat>, prefix: usize) -> Self {
+        let attributes = RecordAttributes::default();
+        Self {
+            data: data.clone(),
+            format,
+            prefix,
+            restarts: Vec::new(),
+            suspects: Vec::new(),
+            attributes,
+        }
+    }
+
+    /// None if the blocks are far shorter than the records that the labels promise.
+    fn of_records(
+        data: &Data,
+        labels: &Labels,
+        format: BlockFormat,
+        progress: &dyn Progress,
+    ) -> Result<Option<Self>, Cancelled> {
+        let (mut layout, mut doubtful) =
+            (Self::new(data, Some(format), labels.prefix), data.doubtful().peekable());
+        let (mut at, mut longest) =
+            (Restart { tape: 0, disk: 0, deblocker: Deblocker::new(format) }, 0);
+        while at.tape < data.length() {
+            let interval = RESTART_INTERVAL.max(64 * at.deblocker.held() as u64);
+            if layout.restarts.last().is_none_or(|last| at.tape - last.tape >= interval) {
+                layout.restarts.push(at.clone());
             }
             while doubtful.next_if(|bytes| bytes.end <= at.tape).is_some() {}
-            let converted = layout.convert(&mut deblocker, &mut at.tape);
+            let converted = layout.convert(&mut at.deblocker, &mut at.tape);
             let is_flagged = doubtful.peek().is_some_and(|bytes| bytes.start < at.tape);
             let bytes = at.disk..at.disk + converted.bytes.len() as u64;
             (at.disk, longest) = (bytes.end, longest.max(converted.longest));
+            if at.disk > MOST_GROWTH * at.tape + LONGEST_BLOCK {
+                return Ok(None);
+            }
             if let Some(reason) = is_flagged.then_some(FLAGGED).or(converted.fault) {
                 layout.doubt(bytes, reason);
             }
-            progress.step(Position::Byte(at.tape), at.tape, file.data.length())?;
+            progress.step(Position::Byte(at.tape), at.tape, data.length())?;
         }
-        layout.attributes = attributes_of(&labels, format, longest);
+        layout.attributes = attributes_of(labels, format, longest);
         layout.set_length(at.disk);
-        Ok(layout)
+        Ok(Some(layout))
     }
 
     fn set_length(&mut self, bytes: u64) {
         self.attributes.set_sizes(bytes.div_ceil(BLOCK) as u32, bytes);
+        // A last block that gave no bytes casts its doubt on those before it.
+        for suspect in &mut self.suspects {
+            suspect.blocks.start = suspect.blocks.start.min(Lbn(bytes.saturating_sub(1) / BLOCK));
+        }
     }
 
     fn doubt(&mut self, bytes: Range<u64>, reason: &str) {
@@ -169,14 +196,16 @@ impl BlockDevice for DiskLayout {
     }
 
     fn read(&self, first: Lbn, buffer: &mut [u8]) -> Result<(), DeviceError> {
-        let Some(format) = self.format else { return self.data.read(first, buffer) };
+        if self.format.is_none() {
+            return self.data.read(first, buffer);
+        }
         self.check_range(first, buffer.len())?;
         let wanted = first.0 * BLOCK..first.0 * BLOCK + buffer.len() as u64;
-        let mut at = self.restarts[self.restarts.partition_point(|at| at.disk <= wanted.start) - 1];
-        let mut deblocker = Deblocker::new(format);
+        let passed = &self.restarts[..self.restarts.partition_point(|at| at.disk <= wanted.start)];
+        let Some(mut at) = passed.last().cloned() else { return Ok(()) };
         buffer.fill(0);
         while at.disk < wanted.end && at.tape < self.data.length() {
-            let Converted { bytes, is_read, .. } = self.convert(&mut deblocker, &mut at.tape);
+            let Converted { bytes, is_read, .. } = self.convert(&mut at.deblocker, &mut at.tape);
             let (start, end) =
                 (at.disk.max(wanted.start), wanted.end.min(at.disk + bytes.len() as u64));
             if start < end {

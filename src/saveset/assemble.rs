@@ -67,6 +67,9 @@ impl<'a> Assembler<'a> {
             let assembled = &mut self.assembled;
             match record {
                 Record::Summary(summary) => _ = assembled.summary.get_or_insert(*summary),
+                // One flipped bit in a type must not make the set one of another kind.
+                Record::Volume(_) | Record::Physical(_) | Record::LongSectors
+                    if block.flaw.is_some() => {}
                 Record::Volume(label) => assembled.image_of.push(label.into()),
                 Record::Physical(volume) => _ = assembled.physical.get_or_insert(*volume),
                 Record::LongSectors => assembled.has_long_sectors = true,
@@ -89,7 +92,28 @@ impl<'a> Assembler<'a> {
             }
         }
         if block.flaw.is_some_and(|flaw| flaw != Flaw::Parity) {
+            if is_first {
+                self.keep_name(&block);
+            }
             self.interrupt();
+        }
+    }
+
+    fn header_of(&self, block: &BlockCopy) -> [u8; HEADER_SIZE] {
+        let mut bytes = [0; HEADER_SIZE];
+        self.store.read(block.place, &mut bytes);
+        bytes
+    }
+
+    /// A block whose records are all destroyed still names a file.
+    fn keep_name(&mut self, block: &BlockCopy) {
+        let named = FileRecord::named_in(BlockHeader(&self.header_of(block)));
+        let current = self.assembled.files.last();
+        if !named.path.is_empty()
+            && current.is_none_or(|file| !is_same_file(file.record.id, named.id))
+        {
+            self.interrupt();
+            self.start_file(named.into(), Provenance::BlockHeader);
         }
     }
 
@@ -109,6 +133,8 @@ impl<'a> Assembler<'a> {
             data_of: None,
             is_interrupted: false,
             pieces: Vec::new(),
+            blocks: 0,
+            is_closed_up: false,
         });
         (self.has_gap, self.is_alias_next) = (false, false);
     }
@@ -131,10 +157,7 @@ impl<'a> Assembler<'a> {
         let is_unquestioned =
             !self.has_gap && (!is_first || has_same_id || block.file_id.is_null());
         if !(is_unquestioned && self.can_continue(block, run)) {
-            let mut bytes = [0; HEADER_SIZE];
-            if is_first {
-                self.store.read(block.place, &mut bytes);
-            }
+            let bytes = if is_first { self.header_of(block) } else { [0; HEADER_SIZE] };
             let header = BlockHeader(&bytes);
             let mut named = FileRecord::named_in(header);
             let has_same_path = current.is_some_and(|file| {
@@ -160,7 +183,16 @@ impl<'a> Assembler<'a> {
 
     pub fn finish(mut self) -> Assembled {
         self.interrupt();
-        let Assembled { files, disk, .. } = &mut self.assembled;
+        let Assembled { files, disk, physical, has_long_sectors, .. } = &mut self.assembled;
+        let has_files = files.iter().any(|file| file.provenance == Provenance::Record);
+        let has_disk = physical.is_some()
+            || *has_long_sectors
+            || disk.iter().any(|piece| piece.doubt.is_none());
+        if has_files || !has_disk {
+            (*disk, *physical, *has_long_sectors) = (Vec::new(), None, false);
+        } else {
+            files.clear();
+        }
         in_order(disk);
         for file in files.iter_mut() {
             in_order(&mut file.pieces);

@@ -77,7 +77,9 @@ pub fn begins_like_header(bytes: &[u8]) -> bool {
 
 /// The offset of the first sound header in `bytes`.
 pub fn find_header(bytes: &[u8]) -> Option<usize> {
-    bytes.windows(HEADER_SIZE).position(|bytes| BlockHeader::sound(bytes).is_some())
+    // The high byte of W_SIZE is the first that is not zero.
+    let mut starts = memchr::memchr_iter(1, bytes.get(1..)?);
+    starts.find(|&start| BlockHeader::sound(&bytes[start..]).is_some())
 }
 
 /// What all the blocks of one set have in common.

@@ -11,7 +11,7 @@ use crate::ods2::FileId;
 pub struct BlockCopy {
     pub number: u32,
     pub is_parity: bool,
-    /// Meaningless in an XOR block.
+    /// Zero in an XOR block whose group is of even size.
     pub volume: u16,
     pub file_id: FileId,
     pub place: Place,

@@ -117,6 +117,10 @@ pub struct SavedFile {
     pub(super) is_interrupted: bool,
     /// In VBN order, without overlaps.
     pub(super) pieces: Vec<Piece>,
+    /// How many blocks it is given, with the zeros for those that are lost.
+    pub(super) blocks: u64,
+    /// Whether its pieces are given end to end, as the gaps between them are implausibly long.
+    pub is_closed_up: bool,
 }
 
 impl SavedFile {
@@ -137,12 +141,30 @@ impl SavedFile {
     pub fn length(&self) -> u64 {
         let (record, saved) = (&self.record, self.saved_end());
         let blocks = match self.provenance {
+            Provenance::BlockHeader if saved == 0 => record.allocated.into(),
             Provenance::BlockHeader => saved,
             _ if !record.has_buckets() => return record.attributes.byte_length(),
             _ if self.is_interrupted => saved.max(record.allocated.into()),
             _ => saved.max(record.attributes.used_blocks().min(record.allocated.into())),
         };
         blocks * 512
+    }
+
+    /// Settles how many blocks the file is given, taking those that are lost out of `zeros`.
+    pub(super) fn fill_gaps(&mut self, zeros: &mut u64) {
+        let held: u64 = self.pieces.iter().map(|piece| u64::from(piece.count)).sum();
+        let is_end_lost = self.is_interrupted && !self.is_unsaved() && self.data_of.is_none();
+        let wanted = if is_end_lost { self.length().div_ceil(512) } else { 0 };
+        let choices = [self.saved_end().max(wanted), self.saved_end(), held];
+        self.blocks = choices.into_iter().find(|blocks| blocks - held <= *zeros).unwrap_or(held);
+        *zeros -= self.blocks - held;
+        self.is_closed_up = self.blocks < self.saved_end();
+        if self.is_closed_up {
+            let mut next = 0;
+            for piece in &mut self.pieces {
+                (piece.first, next) = (next, next + u32::from(piece.count));
+            }
+        }
     }
 
     pub(super) fn lacks_its_end(&self) -> bool {

@@ -23,7 +23,7 @@ pub fn find_groups(known: &[&BlockCopy], group_size: Option<u32>) -> Groups {
     let (mut volume, mut previous) = (1, 0);
     for (index, block) in known.iter().enumerate() {
         let (number, missing) = (block.number, block.number - previous - 1);
-        if !block.is_parity && block.volume != volume {
+        if block.volume != 0 && block.volume != volume {
             // Each volume is closed by an XOR block, and starts its groups afresh.
             let was_closed = start == Some(previous + 1);
             let first = if block.summary().is_some() { number } else { number - 1 };

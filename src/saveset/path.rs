@@ -2,6 +2,9 @@
 
 use crate::vms::{FileName, unescaped};
 
+/// As on VMS.
+const LONGEST_DIRECTORY: usize = 4095;
+
 /// The parts of `text` between the `dividers` that are not escaped.
 fn split<'a>(text: &'a str, dividers: &'a [char], most: usize) -> impl Iterator<Item = &'a str> {
     let mut is_escaped = false;
@@ -33,7 +36,11 @@ pub fn split_path(path: &str) -> (Option<Vec<String>>, FileName) {
     let path = path.replacen(".][", ".", 1);
     let mut parts = split(path.strip_prefix(['[', '<']).unwrap_or_default(), &[']', '>'], 2);
     match (parts.next(), parts.next()) {
-        (Some(""), Some(name)) => (None, FileName::new(unescaped(name))),
+        (Some(directory), Some(name))
+            if directory.is_empty() || directory.len() > LONGEST_DIRECTORY =>
+        {
+            (None, FileName::new(unescaped(name)))
+        }
         (Some(directory), Some(name)) => {
             (Some(directory_names(directory)), FileName::new(unescaped(name)))
         }

@@ -17,7 +17,8 @@ use crate::device::BLOCK_SIZE;
 use crate::device::stream::Stream;
 use crate::progress::{Cancelled, Progress};
 
-/// Zeros stand in for no more of a file than the size of the set and this many blocks.
+/// Zeros stand in for no more blocks than this many times those of the set, plus the slack.
+const MOST_TIMES_THE_SET: u64 = 4;
 const SLACK_BLOCKS: u64 = 32 * 1024;
 
 pub struct SaveSet {
@@ -48,7 +49,7 @@ fn drop_second_set(survey: &mut Survey, set: &Identity) {
     survey.tail = 0;
 }
 
-fn find_obstacle(surveys: &[Survey]) -> Option<Obstacle> {
+fn find_obstacle(surveys: &[Survey], set: &Identity) -> Option<Obstacle> {
     let copies = || surveys.iter().flat_map(|survey| &survey.copies);
     let sound = || copies().filter(|copy| copy.flaw.is_none() && !copy.is_parity);
     let malformed = sound().filter(|copy| !copy.is_well_formed).count();
@@ -57,6 +58,8 @@ fn find_obstacle(surveys: &[Survey]) -> Option<Obstacle> {
         _ if malformed == 0 => None,
         Some(summary) if summary.has_qualifier("ENC", "") => Some(Obstacle::Encrypted),
         Some(summary) if summary.has_qualifier("DA", "C") => Some(Obstacle::Compressed),
+        // Without CRCs, a block or two that make no sense are more likely damaged.
+        _ if !set.has_crc && malformed <= 2 => None,
         _ => (malformed * 2 > sound().count()).then_some(Obstacle::Unintelligible),
     }
 }
@@ -102,6 +105,10 @@ struct Last {
     is_file_unfinished: bool,
 }
 
+fn plausible_blocks(store: &Store) -> u64 {
+    MOST_TIMES_THE_SET * store.length() / BLOCK_SIZE as u64 + SLACK_BLOCKS
+}
+
 impl SaveSet {
     /// Reads every block of `reels`, which may come in any order.
     pub fn read(
@@ -117,7 +124,7 @@ impl SaveSet {
         }
         let highest = |survey: &&Survey| survey.copies.iter().map(|copy| copy.number).max();
         let tail = surveys.iter().max_by_key(highest).map_or(0, |survey| survey.tail);
-        let obstacle = find_obstacle(&surveys);
+        let obstacle = find_obstacle(&surveys, &identity);
         let (mut store, mut findings) = (Store::new(reels), Vec::new());
         let mut mender = Mender::new(&identity, &mut store, obstacle.is_some());
         for survey in surveys {
@@ -154,6 +161,10 @@ impl SaveSet {
         }
         last.is_file_unfinished = assembled.files.last().is_some_and(SavedFile::lacks_its_end);
         findings.extend(end_finding(&mended, last, identity.block_size as u64));
+        let mut zeros = plausible_blocks(&store);
+        for file in &mut assembled.files {
+            file.fill_gaps(&mut zeros);
+        }
         findings.sort_by_key(|finding| finding.blocks().map(|blocks| *blocks.start()));
         let obstacle = obstacle.or(assembled.has_long_sectors.then_some(Obstacle::LongSectors));
         let store = Arc::new(store);
@@ -191,33 +202,21 @@ impl SaveSet {
         self.store.length()
     }
 
-    /// The most blocks that a file is given.
+    /// The most blocks that it can honestly stand for.
     pub fn plausible_blocks(&self) -> u64 {
-        self.length() / BLOCK_SIZE as u64 + SLACK_BLOCKS
+        plausible_blocks(&self.store)
     }
 
     pub fn is_on_drive(&self) -> bool {
         self.store.is_on_drive()
     }
 
-    /// The blocks of a file, and whether its pieces had to be closed up because the gaps between
-    /// them are longer than is plausible.
-    pub fn contents(&self, file: &SavedFile) -> (Contents, bool) {
-        let file = file.data_of.map_or(file, |index| &self.files()[index]);
-        let most = self.plausible_blocks();
-        let (mut pieces, wanted) = (file.pieces.clone(), file.length().div_ceil(BLOCK_SIZE as u64));
-        let mut blocks = file.saved_end();
-        let is_closed_up = blocks > most;
-        if is_closed_up {
-            blocks = 0;
-            for piece in &mut pieces {
-                piece.first = blocks as u32;
-                blocks = piece.end();
-            }
-        } else if file.is_interrupted && wanted <= most && !file.is_unsaved() {
-            blocks = blocks.max(wanted);
+    pub fn contents(&self, file: &SavedFile) -> Contents {
+        Contents {
+            store: Arc::clone(&self.store),
+            pieces: file.pieces.clone(),
+            blocks: file.blocks,
         }
-        (Contents { store: Arc::clone(&self.store), pieces, blocks }, is_closed_up)
     }
 
     /// The disk that a /PHYSICAL set holds.

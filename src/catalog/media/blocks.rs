@@ -18,7 +18,7 @@ pub fn doubt_about(blocks: Range<Lbn>, reason: &str) -> Doubt {
 
 /// The first `length` bytes of `device`, whose suspect blocks are added to the `known` doubts.
 pub fn open_device(device: Arc<dyn BlockDevice>, length: u64, mut known: Vec<Doubt>) -> Contents {
-    let end = Lbn(length.div_ceil(BLOCK_SIZE as u64));
+    let end = Lbn(length.div_ceil(BLOCK_SIZE as u64).max(1));
     let mut suspects =
         device.suspect_blocks().into_iter().filter(|suspect| suspect.blocks.start < end);
     for Suspect { blocks, reason } in suspects.by_ref().take(MOST_SUSPECTS) {

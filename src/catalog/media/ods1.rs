@@ -72,7 +72,7 @@ impl Ods1Source {
         self.volume.files.get(key.place as usize).ok_or_else(|| Error::NotFound(key.id.to_string()))
     }
 
-    fn unread(&self) -> Unread {
+    pub fn unread(&self) -> Unread {
         let headers = self.volume.unread.iter().map(|numbers| (0, numbers.clone())).collect();
         let loss = "the index file is mapped only in part; SELECT /SCAN finds the other headers";
         Unread { headers, losses: Vec::from_iter(self.volume.is_partial.then(|| loss.to_owned())) }

@@ -57,8 +57,10 @@ fn holds_stream(device: &dyn BlockDevice) -> bool {
     other_kit(&head).is_some() || is_archive(&Stream::whole(Arc::new(MemoryDevice::new(head))))
 }
 
+/// The last block of `stream` may be filled out with zeros.
 fn is_archive(stream: &Stream) -> bool {
     matches!(kind_of(stream, Certainty::Guess, &Unwatched), Ok(Some(_)))
+        || Container::is_all_tpc(stream, BLOCK_SIZE)
 }
 
 fn kind_of(
@@ -83,7 +85,7 @@ fn kind_of(
         Certainty::Guess => Sighting::near_start(stream, progress)?,
         Certainty::Told => Sighting::anywhere(stream, progress)?,
     };
-    let as_tpc = || Container::is_all_tpc(stream).then_some(Kind::Tape(Container::Tpc));
+    let as_tpc = || Container::is_all_tpc(stream, 0).then_some(Kind::Tape(Container::Tpc));
     Ok(sighting.map(Kind::Set).or_else(as_tpc))
 }
 

@@ -27,7 +27,7 @@ fn is_directory(file: &SavedFile) -> bool {
 }
 
 fn entries_of(set: &SaveSet, directory: &SavedFile) -> Vec<DirectoryEntry> {
-    let ((contents, _), mut entries) = (set.contents(directory), Vec::new());
+    let (contents, mut entries) = (set.contents(directory), Vec::new());
     let end = contents.blocks().min(directory.record.attributes.used_blocks());
     for lbn in contents.sound_blocks().take_while(|&lbn| lbn < Lbn(end)) {
         if let Ok(block) = contents.read_block(lbn) {

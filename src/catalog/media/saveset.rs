@@ -153,7 +153,7 @@ impl Source for SetSource {
             return Ok(open_device(Arc::new(disk), held * BLOCK, Vec::from_iter(known)));
         }
         let saved = self.saved(file)?;
-        let (contents, is_closed_up) = self.set.contents(saved);
+        let (contents, is_closed_up) = (self.set.contents(saved), saved.is_closed_up);
         let held = contents.blocks() * BLOCK;
         let wanted = match span {
             _ if is_closed_up => held,

@@ -7,6 +7,7 @@ use crate::ods2::{
     BlockKind, Claims, FileId, Generation, Header, HeaderState, Slot, StorageBitmap, Vbn, Volume,
 };
 use crate::recover::owners_of;
+use crate::session::display::ods1::Ods1Block;
 use crate::session::{Outcome, Output, Session, messages};
 
 /// So many files are named for one block; on a sound volume one at most is live.
@@ -42,7 +43,9 @@ pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcom
     let (set, (member, lbn)) = (selection.underlying_set(), selection.locate(place)?);
     let (volume, mut namer) = (&set.members()[member], selection.volumes().namer(out)?);
     let block = volume.device().read_block(lbn).ok();
-    let contents = block.as_ref().map_or("unreadable", |block| BlockKind::of(block).title());
+    let title =
+        |block| Ods1Block::of(block).map_or_else(|| BlockKind::of(block).title(), Ods1Block::title);
+    let contents = block.as_ref().map_or("unreadable", title);
     let is_free = StorageBitmap::of(volume).ok().and_then(|bitmap| bitmap.is_free(lbn).ok());
     let is_slot = volume.index().is_some_and(|index| index.number_at(lbn).is_some())
         || volume.found().is_some_and(|found| found.at(lbn).is_some());
@@ -92,7 +95,11 @@ pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcom
     if owners.is_empty() {
         out.line(format_args!(
             "  File:      {}",
-            if volume.is_mapped() { "none" } else { "not known without an index" }
+            match selection.ods1() {
+                Some(_) => "see DIRECTORY /LBN",
+                None if volume.is_mapped() => "none",
+                None => "not known without an index",
+            }
         ))
     } else {
         Ok(())

@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use crate::device::BLOCK_SIZE;
 use crate::device::stream::Stream;
 use crate::vms::bytes::{byte, is_zero, long, slice, word};
 
 const WINDOW: usize = 4096;
+/// A search takes this many places at a time, with a window that reaches two records past them.
+const SEARCH_STEP: usize = 1 << 17;
+/// Broken framing is given up in pieces of this size, so that the work can be cancelled.
+const LONGEST_SEARCH: u64 = 1 << 24;
 const SIMH_ERROR: u32 = 1 << 31;
 const SIMH_LENGTH: u32 = 0xFF_FFFF;
 const AWS_FIRST: u8 = 0x80;
@@ -67,18 +70,17 @@ impl<'a> Frames<'a> {
         Self { container, stream, window: Vec::new(), window_start: 0, at: 0, lengths: [0; 2] }
     }
 
+    fn has_in_window(&self, at: u64) -> bool {
+        let end = (at + 8).min(self.stream.length());
+        at >= self.window_start && end <= self.window_start + self.window.len() as u64
+    }
+
     /// The 8 bytes from `at`, or as many as there are.
     fn peek(&mut self, at: u64) -> &[u8] {
-        let end = (at + 8).min(self.stream.length());
-        if at < self.window_start || end > self.window_start + self.window.len() as u64 {
+        if !self.has_in_window(at) {
             (self.window, self.window_start) = (self.stream.bytes(at, WINDOW), at);
         }
         slice(&self.window, (at - self.window_start) as usize, 8)
-    }
-
-    /// The same, for a place that is probably wrong and not worth moving the window to.
-    fn glance(&mut self, at: u64, is_searching: bool) -> Vec<u8> {
-        if is_searching { self.stream.bytes(at, 8) } else { self.peek(at).to_vec() }
     }
 
     fn simh(&mut self, at: u64, is_searching: bool) -> Option<Framed> {
@@ -93,8 +95,8 @@ impl<'a> Frames<'a> {
             _ => {}
         }
         let end = at + 4 + length;
-        let after = self.glance(end, is_searching);
-        let closes = |&pad: &u64| (long(&after, pad as usize) ^ opening) & !SIMH_ERROR == 0;
+        let after = self.peek(end);
+        let closes = |&pad: &u64| (long(after, pad as usize) ^ opening) & !SIMH_ERROR == 0;
         let pad = [length % 2, 0].into_iter().find(closes)?;
         let frame = match opening >> 28 {
             0 | 8 => Frame::Record {
@@ -107,7 +109,7 @@ impl<'a> Frames<'a> {
         Some(Framed { frame, next: end + pad + 4 })
     }
 
-    fn aws(&mut self, at: u64, is_searching: bool) -> Option<Framed> {
+    fn aws(&mut self, at: u64) -> Option<Framed> {
         let header: [u8; 6] = *self.peek(at).first_chunk()?;
         let (length, flags) = (word(&header, 0), header[4]);
         let next = at + 6 + u64::from(length);
@@ -118,7 +120,7 @@ impl<'a> Frames<'a> {
             return None;
         }
         let is_last = next == self.stream.length();
-        if !is_last && word(&self.glance(next, is_searching), 2) != length {
+        if !is_last && word(self.peek(next), 2) != length {
             return None;
         }
         let continues = flags & AWS_LAST == 0;
@@ -164,7 +166,7 @@ impl<'a> Frames<'a> {
     fn frame(&mut self, at: u64, is_searching: bool) -> Option<Framed> {
         match self.container {
             Container::Simh => self.simh(at, is_searching),
-            Container::Aws => self.aws(at, is_searching),
+            Container::Aws => self.aws(at),
             Container::Tpc => self.tpc(at),
         }
     }
@@ -184,8 +186,15 @@ impl<'a> Frames<'a> {
         }
     }
 
-    fn find_record(&mut self, mut within: Range<u64>) -> Option<u64> {
-        within.find(|&at| self.container != Container::Tpc && self.resumes_at(at))
+    fn find_record(&mut self, within: Range<u64>) -> Option<u64> {
+        if self.container == Container::Tpc {
+            return None;
+        }
+        within.clone().step_by(SEARCH_STEP).find_map(|start| {
+            (self.window, self.window_start) =
+                (self.stream.bytes(start, 2 * SEARCH_STEP + WINDOW), start);
+            (start..within.end).take(SEARCH_STEP).find(|&at| self.resumes_at(at))
+        })
     }
 
     /// The bytes from here to `next`, less the framing that one record would have.
@@ -228,6 +237,7 @@ impl Iterator for Frames<'_> {
             Container::Tpc => word(self.peek(at), 0) == u16::MAX,
             Container::Aws => false,
         };
+        let end = end.min(at + LONGEST_SEARCH);
         match self.find_record(at + 1..end) {
             None if is_end_of_medium => None,
             next => Some(self.broken(next.unwrap_or(end))),
@@ -260,8 +270,8 @@ impl Container {
     }
 
     /// Whether all of `stream` is TPC frames, ending with a mark. TPC has no redundancy, so this is
-    /// weak evidence.
-    pub fn is_all_tpc(stream: &Stream) -> bool {
+    /// weak evidence. So many bytes of zeros may follow.
+    pub fn is_all_tpc(stream: &Stream, padding: usize) -> bool {
         let (mut frames, mut at, mut marks) = (Frames::new(Self::Tpc, stream), 0, 0);
         let mut records = 0;
         while let Some(Framed { frame, next }) = frames.tpc(at).filter(|_| marks < 8) {
@@ -274,10 +284,10 @@ impl Container {
             }
             at = next;
         }
-        let rest = stream.bytes(at, BLOCK_SIZE + 1);
-        records > 0
+        let rest = stream.bytes(at, padding + 2);
+        records > 1
             && marks > 0
-            && (rest.starts_with(&[0xFF; 2]) || rest.len() <= BLOCK_SIZE && is_zero(&rest))
+            && (rest.starts_with(&[0xFF; 2]) || rest.len() <= padding && is_zero(&rest))
     }
 
     /// Whether it starts with several TPC records of one length.

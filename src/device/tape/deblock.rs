@@ -18,6 +18,7 @@ pub enum BlockFormat {
     Undefined,
 }
 
+#[derive(Clone)]
 pub struct Deblocker {
     format: BlockFormat,
     /// The segments so far of a spanned record.
@@ -40,6 +41,11 @@ fn take_counted<'a>(rest: &mut &'a [u8], at: usize) -> Option<&'a [u8]> {
 impl Deblocker {
     pub fn new(format: BlockFormat) -> Self {
         Self { format, pending: None }
+    }
+
+    /// The bytes that it holds of an unfinished record.
+    pub fn held(&self) -> usize {
+        self.pending.as_ref().map_or(0, Vec::len)
     }
 
     pub fn is_between_records(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::Kind::{Bytes, Checksum, Fid, Flags, Level, Number, Protection, Swapped, Uic};
 use super::{Field, Flag, flag};
 
-const RECORD_ATTRIBUTES: &[Flag] = &[
+pub const RECORD_ATTRIBUTES: &[Flag] = &[
     flag(0, "FORTRANCC", "FORTRAN carriage control"),
     flag(1, "IMPLIEDCC", "Implied carriage control"),
     flag(2, "PRINTCC", "Print carriage control"),
@@ -11,7 +11,7 @@ const RECORD_ATTRIBUTES: &[Flag] = &[
     flag(4, "MSBRCW", ""),
 ];
 
-const CHARACTERISTICS: &[Flag] = &[
+pub const CHARACTERISTICS: &[Flag] = &[
     flag(0, "WASCONTIG", ""),
     flag(1, "NOBACKUP", "No backup"),
     flag(2, "WRITEBACK", "Write-back cache"),

@@ -21,6 +21,7 @@ messages! {
 
     // Other commands.
     needs_ods2(name: &str, title: &str, work: &str) = 'E' "NOTODS2" "{name} is {title}, whose files are only read; {work} needs an ODS-2 or ODS-5 volume";
+    only_ods2_headers() = 'W' "NOTODS2" "SEARCH /HEADER finds no headers of ODS-1; SELECT /SCAN does";
     not_in_image(name: &str) = 'E' "NOTINIMAGE" "{name} is read from inside a save set or another file, so its blocks have no place in the image";
     not_saved(file: &str) = 'I' "NOBACKUP" "{file} has no data in the save set: it is marked NOBACKUP, or is the file system's own";
     sets_met(sets: &str, first: &str) = 'I' "SAVESETS" "Among them: {sets}; SELECT /SAVE_SET {first} opens that one in place";

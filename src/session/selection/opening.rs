@@ -238,7 +238,7 @@ impl Selection {
             let swept = recover::sweep::<Failure>(&devices, out)?;
             // Without its home block, only its headers show that a disk is of level 1.
             if let ([member], [(_, found)]) = (&mut members[..], &swept.findings[..])
-                && found.live == 0
+                && found.live + found.deleted + found.earlier == 0
                 && let Some(ods1) = member.sweep_ods1(out)?
             {
                 return Ok(Self::of_other(members, Some(ods1)));

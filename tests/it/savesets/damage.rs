@@ -2,7 +2,7 @@
 
 use diskblock::ods2::NewFile;
 
-use super::sets::{BLOCK, block, files, options, set_of};
+use super::sets::{BLOCK, VBN, block, build, files, options, set_of};
 use crate::support::Sandbox;
 
 const EXTRACT: &str = "SELECT disk\nEXTRACT /BINARY *.* out";
@@ -171,4 +171,24 @@ fn a_block_that_is_changed_by_hand_is_checked_again() {
         .run("SELECT disk /DRAFT\nREAD 5\nFILL 7\nREWRITE\nANALYZE")
         .status(3)
         .says("block 2 fails its CRC");
+}
+
+#[test]
+fn a_file_that_only_a_block_header_names_is_reported() {
+    let mut set = set_of(&options("S.BCK", 0), &files(&[1024, 1024, 1024]));
+    let holder = set.chunks(BLOCK).position(|block| block[93..].starts_with(b"[A]F2")).unwrap();
+    block(&mut set, holder + 1)[256..].fill(0xEE);
+    Sandbox::with_disk(&set).run(EXTRACT).status(3).warns("[A]F2.DAT;1");
+}
+
+#[test]
+fn an_absurd_address_does_not_make_an_absurd_file() {
+    let file = &files(&[1024])[0];
+    let set = build(&options("S.BCK", 4), |writer| {
+        writer.file_record("[A]", file).unwrap();
+        writer.data(VBN, 4_000_000_000, &file.data).unwrap();
+    });
+    let sandbox = Sandbox::with_disk(&set);
+    sandbox.run(EXTRACT).status(3).warns("without the gaps");
+    assert!(sandbox.read("out/A/F0.DAT") == file.data);
 }

@@ -347,3 +347,20 @@ fn compressed_and_encrypted_sets_and_pcsi_kits_are_named() {
     let kit = [&b"\xFF\xFF\x74\x80\xA0\x80\0\0\0\0\0\0\0\0PCSI$"[..], &[0; 2000]].concat();
     Sandbox::with_disk(&kit).run("SELECT disk\nREAD 0").ok().warns("disk is a PCSI kit");
 }
+
+#[test]
+fn a_system_log_is_read_from_inside_a_set() {
+    let sandbox = Sandbox::new();
+    let demo = Catalog::open(sandbox.path("images/demo.dsk")).unwrap();
+    let (attributes, bytes) =
+        (demo.metadata("ACCOUNTNG.DAT").unwrap().attributes, demo.read("ACCOUNTNG.DAT").unwrap());
+    let log = NewFile { attributes, ..NewFile::binary("ACCOUNTNG.DAT;1", bytes) };
+    sandbox.write("set", set_of(&options("S.BCK", 4), &[log]));
+    let from_disk = sandbox
+        .on_demo("ACCOUNTING [SYSMGR]ACCOUNTNG.DAT /CSV")
+        .ok()
+        .out
+        .replace("\"[SYSMGR]", "\"[A]");
+    assert!(from_disk.lines().count() > 3);
+    assert_eq!(sandbox.run("SELECT set\nACCOUNTING [A]ACCOUNTNG.DAT /CSV").ok().out, from_disk);
+}

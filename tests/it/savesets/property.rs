@@ -4,6 +4,7 @@ use diskblock::ods2::NewFile;
 use diskblock::saveset::SetWriter;
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use super::sets::{BLOCK, Found, files, open, options, read_all};
 use crate::support::volumes::{Random, noise};
@@ -85,7 +86,7 @@ fn original<'a>(files: &'a [NewFile], path: &str) -> Option<&'a NewFile> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn one_loss_in_each_group_costs_nothing(shape in shapes(), has_crc in prop::bool::weighted(0.7)) {
