@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::file::{ENTRY_SIZE, File, Path};
 use super::text::file_name;
-use super::volume::{ENTRY_SIZE, File};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
 use crate::ods2::{FileId, Generation, HeaderState};
 use crate::progress::{Cancelled, Position, Progress};
@@ -18,12 +18,6 @@ const MASTER_DIRECTORY: u16 = 4;
 const MOST_BYTES: u64 = 1 << 20;
 /// Entries read from all directories together.
 const MOST_ENTRIES: u64 = 1 << 20;
-
-#[derive(Debug, Clone)]
-pub struct Path {
-    pub directory: Arc<DirectoryPath>,
-    pub name: FileName,
-}
 
 /// An entry whose slot holds no header.
 pub struct LostEntry {

@@ -2,6 +2,7 @@
 
 mod directory;
 pub mod fields;
+mod file;
 mod header;
 mod home;
 mod index;
@@ -11,6 +12,7 @@ mod text;
 mod volume;
 
 pub use directory::entries as directory_entries;
+pub use file::File;
 pub use header::Header;
 pub use home::HomeBlock;
-pub use volume::{File, Volume};
+pub use volume::Volume;

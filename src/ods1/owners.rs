@@ -4,19 +4,12 @@ use std::ops::Range;
 
 use rangemap::RangeMap;
 
-use super::volume::File;
+use super::file::{File, Overlap};
 use crate::device::Lbn;
 use crate::ods2::Generation;
 
 /// One is enough to put a file in doubt; a few say who else to look at.
 const MOST_OVERLAPS: usize = 16;
-
-pub struct Overlap {
-    /// The index of the other file.
-    pub other: usize,
-    /// None if it is the header that lies in the other file, as in a disk image or a copy of the index.
-    pub blocks: Option<Range<Lbn>>,
-}
 
 impl File {
     /// Whether it may have overlaps that were not noted.

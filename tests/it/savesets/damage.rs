@@ -192,3 +192,19 @@ fn an_absurd_address_does_not_make_an_absurd_file() {
     sandbox.run(EXTRACT).status(3).warns("without the gaps");
     assert!(sandbox.read("out/A/F0.DAT") == file.data);
 }
+
+#[test]
+fn damage_is_mended_across_the_chunks_of_a_long_set() {
+    let files = files(&[3 << 20, 100, 2 << 20]);
+    let mut options = options("S.BCK", 10);
+    options.block_size = 9216;
+    let sound = set_of(&options, &files);
+    // The scanner's chunks are 2 MiB. The block that spans the first boundary loses its end, which
+    // puts all the rest off the grid, and then the one near the second loses its header.
+    let cut = (2 << 20) + 100;
+    let mut set = [&sound[..cut], &sound[cut + 333..]].concat();
+    set[(4 << 20) / 9216 * 9216 - 333..][..600].fill(0);
+    let sandbox = Sandbox::with_disk(&set);
+    sandbox.run(EXTRACT).ok().warns("block 228 is cut short").warns("block 456 is missing");
+    sandbox.assert_extracted("out/A", &files);
+}
