@@ -42,13 +42,21 @@ pub fn open_options() -> OpenOptions {
     }
 }
 
+/// This settles most sets, and spares them the search for a home block.
+fn starts_with_set(device: &dyn BlockDevice) -> bool {
+    device.read_block(Lbn(0)).is_ok_and(|block| begins_set(&block))
+}
+
 /// Whether `device` has a home block of any structure level.
 fn holds_volume(device: &dyn BlockDevice) -> bool {
-    Volume::is_on(device) || ods1::HomeBlock::find(device).is_some()
+    !starts_with_set(device) && (Volume::is_on(device) || ods1::HomeBlock::find(device).is_some())
 }
 
 /// Whether a file is a save set or a tape, and so counts to its last byte.
 fn holds_stream(device: &dyn BlockDevice) -> bool {
+    if starts_with_set(device) {
+        return true;
+    }
     if device.is_physical() || holds_volume(device) {
         return false;
     }
