@@ -1,8 +1,10 @@
 //! Times diskblock beside its peers, on volumes that it builds: `cargo bench [-- section...]`.
 //! docs/performance.md describes the sections and what they need.
 
+mod damaged;
 mod logs;
 mod measure;
+mod recovery;
 mod savesets;
 mod volumes;
 
@@ -192,11 +194,12 @@ fn system_logs(bench: &Bench) -> Result<()> {
 type Section = fn(&Bench) -> Result<()>;
 
 fn main() -> Result<()> {
-    let sections: [(&str, Section); 6] = [
+    let sections: [(&str, Section); 7] = [
         ("peers", peers),
         ("shapes", shapes),
         ("logs", system_logs),
         ("savesets", savesets::beside_peers),
+        ("recovery", recovery::section),
         ("scale", scale),
         ("savesets-scale", savesets::at_scale),
     ];
@@ -205,7 +208,7 @@ fn main() -> Result<()> {
     if let Some(unknown) = named.iter().find(|name| sections.iter().all(|(known, _)| known != name))
     {
         anyhow::bail!(
-            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, scale and savesets-scale"
+            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, recovery, scale and savesets-scale"
         );
     }
     // The last two sections need 25 GB of disk and of memory, so they run only when named.

@@ -47,7 +47,15 @@ impl Bench {
 
     /// The medians of two commands that take turns, so that a drift in the machine's speed falls on both.
     pub fn medians(&self, commands: [&str; 2], prepare: &str) -> Result<[f64; 2]> {
-        let rounds = if prepare.is_empty() { 21 } else { 5 };
+        self.medians_of(if prepare.is_empty() { 21 } else { 5 }, commands, prepare)
+    }
+
+    pub fn medians_of(
+        &self,
+        rounds: usize,
+        commands: [&str; 2],
+        prepare: &str,
+    ) -> Result<[f64; 2]> {
         let mut times = [Vec::new(), Vec::new()];
         for _ in 0..=rounds {
             for (times, command) in times.iter_mut().zip(commands) {
@@ -99,7 +107,7 @@ impl Bench {
     }
 
     /// The seconds and the peak private memory in MiB of one run. Mapped pages of the image are the host's cache, and do not count.
-    fn watch(&self, command: &str) -> Result<(f64, u64)> {
+    pub fn watch(&self, command: &str) -> Result<(f64, u64)> {
         let (start, mut peak) = (Instant::now(), 0);
         let mut child = self
             .command("sh")

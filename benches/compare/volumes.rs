@@ -15,7 +15,7 @@ pub const PAGE: usize = 4096;
 const BYTES_PER_FILE: u64 = 12_000;
 
 /// Xorshift: the same bytes every time, and fast.
-struct Random(u64);
+pub struct Random(pub u64);
 
 impl Random {
     fn next(&mut self) -> u64 {
@@ -23,6 +23,10 @@ impl Random {
         self.0 ^= self.0 >> 7;
         self.0 ^= self.0 << 17;
         self.0
+    }
+
+    pub fn below(&mut self, limit: usize) -> usize {
+        (self.next() >> 16) as usize % limit
     }
 
     fn bytes(&mut self, length: usize) -> Vec<u8> {

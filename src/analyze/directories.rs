@@ -210,7 +210,7 @@ impl Analysis<'_, '_> {
         } else {
             disorder(&contents.entries, self.set.member(id.rvn)?.level(), &location.path)
         };
-        let is_changed = fault.is_some();
+        let is_changed = fault.is_some() || self.queue.incomplete.contains(&id);
         let may_rewrite = match fault {
             Some(fault) => self.reporter.offer(fault)?,
             None => true,

@@ -142,6 +142,7 @@ findings! {
     // VMS has no identifier for these, or none that is known.
     missing_volume(rvn: Rvn) = 'I' "MISSINGVOL" "{rvn} of the volume set is not selected";
     bad_volume_list() = 'I' "CHKVOLSET" "VOLSET.SYS does not agree with the home blocks";
+    lost_directory_header(path: impl Display) = 'I' "LOSTDIRHDR" "header of directory {path} is gone";
     unmarked_header() = 'I' "HDRNOTMARKED" "valid file header marked free in the index file bitmap";
     header_past_end() = 'I' "HDRPASTEOF" "valid file header past the end of the index file";
     overwritten(rvn: Rvn) = 'F' "OVERWRITTEN" "the volume is no longer what the disk holds, {rvn}";

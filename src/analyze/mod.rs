@@ -6,11 +6,13 @@
 mod bitmaps;
 mod chains;
 mod control_block;
+mod core;
 mod directories;
 mod findings;
 mod headers;
 mod links;
 mod lost;
+mod lost_directories;
 mod patched;
 mod postponed;
 mod quotas;
@@ -27,6 +29,7 @@ pub use findings::Finding;
 use rangemap::RangeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use statistics::Statistics;
+pub use volumes::CrowdedIndex;
 
 use crate::device::{BlockDevice, Lbn};
 use crate::ods2::HeaderState;
@@ -69,6 +72,8 @@ impl Auditor for Silent {}
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
     pub mapping: Mapping,
+    /// Whether the auditor may accept repairs, so that the whole disk is worth scanning for one.
+    pub may_repair: bool,
     pub read_check: bool,
     pub wants_usage: bool,
     pub wants_statistics: bool,
@@ -84,6 +89,7 @@ pub struct Totals {
     pub is_cut_short: bool,
     pub files: u64,
     pub statistics: Option<Statistics>,
+    pub crowded_indexes: Vec<CrowdedIndex>,
 }
 
 /// Checks the volumes on `devices`, and writes to them the repairs that `auditor` accepts.
@@ -98,7 +104,7 @@ pub fn analyze(
     let mut outcome = check(devices, &mut reporter)?;
     if reporter.has_repaired {
         // What remains is measured, not deduced.
-        let options = Options { wants_usage: false, ..options };
+        let options = Options { wants_usage: false, may_repair: false, ..options };
         let again = check(
             devices,
             &mut Reporter {
@@ -125,9 +131,14 @@ fn check(devices: &[Arc<dyn BlockDevice>], reporter: &mut Reporter<'_>) -> Resul
     };
     let quotas = quotas::load(&set, reporter)?;
     let horizon = headers::horizon();
-    let census = Census::take(&set, reporter.progress, |slot| {
-        headers::deserves_a_look(&set, slot, horizon)
-    })?;
+    let progress = reporter.progress;
+    let take_census =
+        || Census::take(&set, progress, |slot| headers::deserves_a_look(&set, slot, horizon));
+    let (mut census, mut restored) = (take_census()?, lost_directories::Restored::default());
+    // A directory that has come back may name another.
+    while restored.add_from(&set, &census, reporter)? {
+        census = take_census()?;
+    }
     let mut analysis = Analysis {
         missing: set.missing(),
         set,
@@ -136,7 +147,7 @@ fn check(devices: &[Arc<dyn BlockDevice>], reporter: &mut Reporter<'_>) -> Resul
         horizon,
         editor: None,
         chains: Chains::default(),
-        queue: Queue::default(),
+        queue: Queue { incomplete: restored.incomplete, ..Queue::default() },
     };
     analysis.check_headers()?;
     analysis.check_data()?;
@@ -158,6 +169,7 @@ fn check(devices: &[Arc<dyn BlockDevice>], reporter: &mut Reporter<'_>) -> Resul
         is_cut_short: false,
         files,
         statistics,
+        crowded_indexes: set.members().iter().filter_map(CrowdedIndex::of).collect(),
     })
 }
 
@@ -230,6 +242,8 @@ struct Queue {
     deleted: BTreeSet<FileId>,
     directories: BTreeMap<FileId, directories::Rewrite>,
     lost: Vec<FileId>,
+    /// Directories that have a new header, and whose blocks do not list all of their files.
+    incomplete: FxHashSet<FileId>,
     /// Blocks that may no longer have an owner, by RVN.
     released: BTreeMap<u8, RangeSet<Lbn>>,
     /// The owners whose wrong quota figure is to stay; none if quotas are not being kept.

@@ -2,17 +2,37 @@
 
 use std::sync::Arc;
 
-use super::control_block;
 use super::findings::{self, Rvn};
 use super::patched::Patched;
-use super::{Analysis, Reporter};
+use super::{Analysis, Reporter, control_block, core};
 use crate::device::{BlockDevice, Lbn};
 use crate::ods2::fields::fh2;
 use crate::ods2::volume_list;
 use crate::ods2::{
-    Error, FileId, Header, HeaderState, HomeBlock, MountError, MountNote, StorageBitmap, Vbn,
-    Volume, VolumeSet,
+    Error, FileId, Header, HeaderState, HomeBlock, MountNote, StorageBitmap, Vbn, Volume, VolumeSet,
 };
+
+/// An index file whose one header has little room left for extents. That is no fault, but VMS
+/// can create no more files once the header is full.
+#[derive(Debug, Clone, Copy)]
+pub struct CrowdedIndex {
+    pub rvn: u8,
+    pub extents: usize,
+    pub percent_used: usize,
+}
+
+impl CrowdedIndex {
+    const PERCENT: usize = 80;
+
+    pub(super) fn of(volume: &Volume) -> Option<Self> {
+        let header = volume.slot(FileId::INDEX.number).ok().filter(|slot| slot.is_live())?.header;
+        let percent_used =
+            (200 * header.get(fh2::MAP_INUSE) as usize).checked_div(header.map_span().len())?;
+        let crowded =
+            Self { rvn: volume.rvn().max(1), extents: header.extents().count(), percent_used };
+        (percent_used >= Self::PERCENT).then_some(crowded)
+    }
+}
 
 /// Returns the volumes as the later stages should see them, unless a fault ends the run.
 pub fn check(
@@ -21,7 +41,10 @@ pub fn check(
 ) -> Result<Option<VolumeSet>, Error> {
     let mut members = Vec::new();
     for (position, device) in (1..=u8::MAX).zip(devices) {
-        let Some(volume) = check_member(device, Rvn(position), reporter)? else { return Ok(None) };
+        let Some(volume) = check_member(device, Rvn(position), devices.len() == 1, reporter)?
+        else {
+            return Ok(None);
+        };
         members.push(volume);
     }
     let set = VolumeSet::bind(members)?;
@@ -34,23 +57,11 @@ pub fn check(
 fn check_member(
     device: &Arc<dyn BlockDevice>,
     position: Rvn,
+    is_alone: bool,
     reporter: &mut Reporter<'_>,
 ) -> Result<Option<Volume>, Error> {
-    let (volume, notes) = match Volume::mount(Arc::clone(device), reporter.options.mapping) {
-        Ok(mounted) => mounted,
-        Err(error) => {
-            let has_home =
-                !matches!(error, MountError::Ods1) && Volume::find_home(&**device).is_some();
-            reporter.report(
-                if has_home {
-                    findings::no_index_header(position)
-                } else {
-                    findings::no_home(position)
-                }
-                .because(error),
-            )?;
-            return Ok(None);
-        }
+    let Some((volume, notes)) = core::mount(device, position, is_alone, reporter)? else {
+        return Ok(None);
     };
     let (home, rvn) = (volume.home().ok_or(Error::NoHomeBlock)?, Rvn(volume.rvn()));
     if let Some(successor) = volume.successor() {

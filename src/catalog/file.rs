@@ -89,6 +89,8 @@ pub struct File {
     pub(crate) place: u64,
     /// Its ODS-2 or ODS-5 header, if it has one.
     pub(crate) header: Option<Slot>,
+    /// Whether that is an extension header, which stands in for a primary that is gone.
+    pub(crate) is_remnant: bool,
 }
 
 impl File {
@@ -112,6 +114,7 @@ impl File {
             back_link: FileId::default(),
             place: 0,
             header: None,
+            is_remnant: false,
         }
     }
 
@@ -136,6 +139,6 @@ impl File {
 
     /// Whether this is only a later part of a file, asked for by the ID of an extension header.
     pub(crate) fn is_extension(&self) -> bool {
-        self.header.as_ref().is_some_and(|slot| !slot.is_primary())
+        !self.is_remnant && self.header.as_ref().is_some_and(|slot| !slot.is_primary())
     }
 }

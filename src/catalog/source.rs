@@ -125,6 +125,11 @@ pub trait Source: Send + Sync {
         Vec::new()
     }
 
+    /// False if the map of a live file is partly a guess.
+    fn trusts_map(&self, _file: &File) -> bool {
+        true
+    }
+
     /// Each extent of a file, with its first VBN and its volume.
     fn extents(&self, _file: &File) -> Vec<(Vbn, u8, Extent)> {
         Vec::new()

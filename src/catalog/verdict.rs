@@ -29,6 +29,10 @@ pub enum Doubt {
     NotSaved,
     /// Some of its records cannot be read, for this reason.
     Records(String),
+    /// A header was mended in this way, which is the likeliest but not the only one.
+    Mended(String),
+    /// Only this later part of it is left, whose primary header was the one named.
+    OnlyPart(crate::ods2::FileId),
     /// Only its directory entry is left, which names this header.
     NoHeader(crate::ods2::FileId),
 }
@@ -60,6 +64,8 @@ impl fmt::Display for Doubt {
             Self::NotSaved => f.write_str("BACKUP did not save its data, as it is marked NOBACKUP or is the file system's own"),
             Self::BadBlock => f.write_str("VMS marked it as holding a bad block"),
             Self::Shelved => f.write_str("it was shelved, so its data is in offline storage"),
+            Self::Mended(mend) => write!(f, "{mend}, which is a guess"),
+            Self::OnlyPart(id) => write!(f, "its primary header {id} is gone, so these are only the blocks that its extension headers map; CARVE may find its start"),
             Self::NoHeader(id) => write!(f, "its header {id} is gone, unreadable or on an absent volume"),
         }
     }

@@ -207,6 +207,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
             [Member { indexing: Indexing::Mount(mapping @ Mapping::HomeBlock(_)), .. }] => mapping,
             _ => Mapping::Automatic,
         },
+        may_repair: command.has("REPAIR"),
         read_check: command.has("READ_CHECK"),
         wants_usage: command.has("USAGE"),
         wants_statistics: command.has("STATISTICS"),
@@ -245,6 +246,9 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     if let Some((file, path)) = listener.usage {
         file.into_inner().map_err(|error| messages::cannot_write(&path, error.error()))?;
         out.say(messages::created(&path))?;
+    }
+    for index in &outcome.crowded_indexes {
+        out.say(messages::crowded_index(index.rvn, index.percent_used, index.extents))?;
     }
     outcome.statistics.iter().try_for_each(|statistics| show_statistics(statistics, out))?;
     summarise(&outcome, command.has("REPAIR"), out)

@@ -50,6 +50,7 @@ struct Tally {
     /// Files kept exact for any other reason.
     not_converted: u64,
     remarked: u64,
+    has_lost_names: bool,
 }
 
 impl Tally {
@@ -76,6 +77,7 @@ impl Tally {
         }
         self.save_sets += u64::from(report.is_save_set);
         self.renamed += u64::from(report.is_renamed);
+        self.has_lost_names |= report.lacks_header();
         self.unlinked += report.unlinked;
         if let Some(why) = &report.kept_exact {
             let (count, level) = if *why == KeptExact::NotText {
@@ -111,6 +113,9 @@ impl Tally {
         }
         if self.unlinked > 0 {
             out.say(messages::names_unlinked(&counted(self.unlinked, "name")))?;
+        }
+        if self.has_lost_names {
+            out.say(messages::how_to_carve())?;
         }
         if self.renamed > 0 {
             out.say(messages::name_taken(&counted(self.renamed, "file")))?;

@@ -4,6 +4,7 @@ mod accounting;
 mod analyze;
 mod analyze_set;
 mod audit;
+mod carve;
 mod checksum;
 mod commit;
 mod copy_file;

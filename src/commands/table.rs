@@ -2,9 +2,9 @@
 
 use super::verb::Verb;
 use super::{
-    accounting, analyze, audit, checksum, commit, copy_file, default, define, deposit, directory,
-    dump, edit, examine, exit, extract, fill, help, monitor, read, restore, save, search, select,
-    set, show, spawn, type_file, undelete, undo, write,
+    accounting, analyze, audit, carve, checksum, commit, copy_file, default, define, deposit,
+    directory, dump, edit, examine, exit, extract, fill, help, monitor, read, restore, save,
+    search, select, set, show, spawn, type_file, undelete, undo, write,
 };
 use crate::dcl::{self, Command, Syntax};
 use crate::editor::Screen;
@@ -15,6 +15,7 @@ static VERBS: &[&[Verb]] = &[
     accounting::VERBS,
     analyze::VERBS,
     audit::VERBS,
+    carve::VERBS,
     checksum::VERBS,
     commit::VERBS,
     copy_file::VERBS,

@@ -81,7 +81,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         return Err(no_match(selection.catalog()?, &selector, spec, out)?.into());
     }
     if prospects.is_empty() {
-        return Err(messages::nothing_deleted().into());
+        return Err(messages::nothing_deleted().because([messages::how_to_carve()]).into());
     }
     for file in session.selected_mut()?.change(&command.text, |_| Ok(undeletion.revive(out)?))? {
         out.say(if file.path == file.old_path {

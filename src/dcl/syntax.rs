@@ -147,6 +147,11 @@ impl Syntax {
         Self { era: Era::Added, ..Self::classic(verb) }
     }
 
+    /// A verb that has come since version 1.0.
+    pub const fn later(verb: &'static str) -> Self {
+        Self { era: Era::Later, ..Self::classic(verb) }
+    }
+
     pub fn all_qualifiers(&self) -> impl Iterator<Item = &'static Qualifier> + Clone {
         self.qualifiers.iter().copied().flatten()
     }

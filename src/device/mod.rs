@@ -7,6 +7,7 @@ pub(crate) mod failing;
 pub mod image;
 pub(crate) mod mapfile;
 mod memory;
+mod overlay;
 mod scan;
 pub(crate) mod stream;
 pub(crate) mod tape;
@@ -14,5 +15,6 @@ mod tolerant;
 
 pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, Suspect, View};
 pub use memory::MemoryDevice;
+pub(crate) use overlay::Overlay;
 pub(crate) use scan::{Piece, Scan};
 pub(crate) use tolerant::read_tolerantly;

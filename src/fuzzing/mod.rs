@@ -1,6 +1,7 @@
 //! What the fuzzer in fuzz/ runs. The tests replay every input that once found a fault.
 
 mod archives;
+mod carve;
 mod session;
 mod volume;
 
@@ -20,7 +21,7 @@ use crate::vms::{FileName, FileSpec, Protection, Uic, VmsTime};
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 16] = [
+pub const TARGETS: [(&str, Target); 17] = [
     ("dcl", commands),
     ("block", block),
     ("records", records),
@@ -37,6 +38,7 @@ pub const TARGETS: [(&str, Target); 16] = [
     ("saveset", archives::save_set),
     ("tape", archives::tape),
     ("ods1", archives::ods1),
+    ("carve", carve::tour),
 ];
 
 /// Commands are parsed but not run, since they could name any file of the host.

@@ -2,7 +2,7 @@
 
 use rangemap::RangeSet;
 
-use super::{Generation, Header, Slot, Volume};
+use super::{Generation, Header, Mends, Slot, Volume};
 use crate::device::{BLOCK_SIZE, DeviceError, Lbn, read_tolerantly};
 use crate::progress::{Cancelled, Position, Progress};
 
@@ -40,12 +40,21 @@ impl Found {
 pub struct FoundHeaders {
     /// By file number, and within a number the current generation first.
     headers: Vec<Found>,
+    pub mends: Mends,
 }
 
 impl FoundHeaders {
-    pub fn new(mut headers: Vec<Found>) -> Self {
+    pub fn new(mut headers: Vec<Found>, mends: Mends) -> Self {
         headers.sort_unstable_by_key(|found| (found.number, found.generation, found.lbn));
-        Self { headers }
+        Self { headers, mends }
+    }
+
+    /// `header`, which was read from `lbn`, as the sweep has mended it.
+    pub fn mended(&self, lbn: Lbn, header: Header) -> Header {
+        match self.mends.get(&lbn) {
+            Some(mend) => mend.apply(header),
+            None => header,
+        }
     }
 
     pub fn all(&self) -> &[Found] {
@@ -76,7 +85,7 @@ impl FoundHeaders {
                 if failed.contains(&found.lbn) {
                     unreadable.insert(found.number..found.number + 1);
                 } else {
-                    visit(&found.slot(volume, Header(*block)))?;
+                    visit(&found.slot(volume, self.mended(found.lbn, Header(*block))))?;
                 }
             }
             done += run.len() as u64;

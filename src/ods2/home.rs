@@ -140,6 +140,10 @@ impl HomeBlock {
         self.index_bitmap_lbn() + self.index_bitmap_blocks()
     }
 
+    pub(crate) fn backup_home_lbn(&self) -> Lbn {
+        Lbn(hm2::ALHOMELBN.get(&self.0))
+    }
+
     /// Where the backup of that header lies.
     pub fn backup_index_header_lbn(&self) -> Lbn {
         Lbn(hm2::ALTIDXLBN.get(&self.0))

@@ -146,7 +146,10 @@ impl Volume {
         number: u32,
         generation: Generation,
     ) -> Result<Slot, DeviceError> {
-        let header = Header(self.device.read_block(lbn)?);
+        let mut header = Header(self.device.read_block(lbn)?);
+        if let Some(found) = self.found() {
+            header = found.mended(lbn, header);
+        }
         Ok(Slot { generation, ..Slot::new(self.rvn, number, lbn, header) })
     }
 

@@ -1,6 +1,9 @@
 //! Getting files back: copying them out, finding them without an index, undeleting them.
 
+mod allocation;
 mod block_use;
+pub mod carve;
+mod cluster;
 mod copy;
 pub mod extract;
 mod fdl;
@@ -9,7 +12,9 @@ mod sparse;
 mod sweep;
 pub mod undelete;
 
+pub use allocation::{Allocation, MOST_CONTROL_BLOCKS};
 pub use block_use::{Picture, Use, owners_of};
+pub use cluster::common_divisor;
 pub use copy::{CopyError, Watched, copy_bytes, link_target};
 pub use fdl::file_definition;
 pub use rescue::{file_blocks, metadata_blocks};

@@ -130,7 +130,7 @@ impl<'a> BlockHeader<'a> {
         long(self.0, CRC.start)
     }
 
-    fn has_crc(self) -> bool {
+    pub fn has_crc(self) -> bool {
         byte(self.0, FLAGS) & NO_CRC == 0
     }
 

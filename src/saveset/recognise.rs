@@ -114,13 +114,34 @@ pub fn other_kit(start: &[u8]) -> Option<&'static str> {
     }
 }
 
+/// Blocks of one set that lie in order.
+pub struct Stretch {
+    pub identity: Identity,
+    /// The number of the first.
+    pub number: u32,
+    /// Whether that is the first of a volume.
+    pub has_summary: bool,
+    pub bytes: u64,
+}
+
+/// Whether `bytes` are a block whose CRC holds, or that has none.
+pub fn is_sound_block(bytes: &[u8]) -> bool {
+    BlockHeader::sound(bytes)
+        .is_some_and(|header| !header.has_crc() || header.crc() == due_crc(bytes))
+}
+
 /// If the first block of a save set, or of a later volume of one, is at `lbn`: how many bytes its
 /// blocks take up from there. Only their headers are read, and a few may be damaged.
 pub fn length_at(device: &Arc<dyn BlockDevice>, lbn: Lbn) -> Option<u64> {
+    stretch_at(device, lbn).filter(|stretch| stretch.has_summary).map(|stretch| stretch.bytes)
+}
+
+/// The same from any block that names its set.
+pub fn stretch_at(device: &Arc<dyn BlockDevice>, lbn: Lbn) -> Option<Stretch> {
     let first = device.read_block(lbn).ok()?;
-    let header = BlockHeader::sound(&first).filter(|header| !header.is_parity())?;
-    let has_summary = word(&first, HEADER_SIZE + 2) == SUMMARY;
-    let set = header.identity().filter(|_| has_summary)?;
+    let header = BlockHeader::sound(&first)?;
+    let has_summary = !header.is_parity() && word(&first, HEADER_SIZE + 2) == SUMMARY;
+    let set = header.identity()?;
     let (stream, size) = (Stream::whole(Arc::clone(device)), set.block_size as u64);
     let (start, mut blocks, mut tried) = (lbn.0 * BLOCK_SIZE as u64, 1, 1);
     while tried < blocks + MOST_BAD_BLOCKS {
@@ -135,5 +156,6 @@ pub fn length_at(device: &Arc<dyn BlockDevice>, lbn: Lbn) -> Option<u64> {
         }
         tried += 1;
     }
-    Some((blocks * size).min(stream.length() - start))
+    let bytes = (blocks * size).min(stream.length() - start);
+    Some(Stretch { identity: set, number: header.number(), has_summary, bytes })
 }

@@ -1,6 +1,7 @@
 //! Little-endian fields. Bytes past the end of a slice read as zero, so an offset that came
 //! from a disk cannot cause a panic.
 
+#[inline]
 fn array<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     let rest = bytes.get(at..).unwrap_or_default();
     rest.first_chunk().copied().unwrap_or_else(|| {
@@ -10,18 +11,22 @@ fn array<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     })
 }
 
+#[inline]
 pub fn byte(bytes: &[u8], at: usize) -> u8 {
     bytes.get(at).copied().unwrap_or(0)
 }
 
+#[inline]
 pub fn word(bytes: &[u8], at: usize) -> u16 {
     u16::from_le_bytes(array(bytes, at))
 }
 
+#[inline]
 pub fn long(bytes: &[u8], at: usize) -> u32 {
     u32::from_le_bytes(array(bytes, at))
 }
 
+#[inline]
 pub fn quad(bytes: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(array(bytes, at))
 }

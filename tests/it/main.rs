@@ -2,6 +2,7 @@
 
 mod analyze;
 mod blocks;
+mod carve;
 mod cases;
 mod containers;
 mod directory;
@@ -13,6 +14,7 @@ mod fields;
 mod hostile;
 mod logs;
 mod manual;
+mod mending;
 mod names;
 mod ods1;
 mod ods5;

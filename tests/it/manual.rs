@@ -38,7 +38,9 @@ fn replay(sandbox: &Sandbox, transcript: &[&str]) -> usize {
     }
     let ran = sandbox.run(&commands.join("\n"));
     let is_meant_to_fall_short = shown.iter().any(|line| {
-        ["-W-INCOMPLETE", "-W-UNREADABLE", "-I-FAULTS"].iter().any(|ident| line.contains(ident))
+        ["-W-INCOMPLETE", "-W-UNREADABLE", "-I-FAULTS", "-I-CARVED, Carved"]
+            .iter()
+            .any(|ident| line.contains(ident))
     });
     let ran = ran.status(if is_meant_to_fall_short { 3 } else { 0 });
     for pattern in shown {

@@ -8,12 +8,13 @@ use crate::catalog::{
     Contents, DirectoryAlias, Doubt, Error, File, Key, MapTest, Name, Source, State, Unread,
     Visitor,
 };
-use crate::device::{BLOCK_SIZE, Lbn};
+use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
+use crate::ods2::fields::fh2;
 use crate::ods2::names::{LostEntry, Namer, Names};
 use crate::ods2::{
     self, Date, Extent, FileId, HeaderState, Paths, Pointer, Slot, Span, Vbn, Volume, VolumeSet,
 };
-use crate::ods2::{Chain, FileReader};
+use crate::ods2::{Chain, Damage, FileReader};
 use crate::progress::{Cancelled, Progress, Unwatched};
 use crate::vms::DirectoryPath;
 
@@ -109,10 +110,44 @@ impl VolumeSource {
             back_link: slot.back_link(),
             place: slot.lbn.0,
             header: Some(slot.clone()),
+            is_remnant: false,
         }
     }
 
+    /// Whether `slot` is an extension header that a scan found, and no primary goes with it.
+    fn is_orphan(&self, slot: &Slot) -> bool {
+        !slot.is_primary()
+            && slot.is_live()
+            && self.set.member(slot.id.rvn).is_ok_and(|volume| volume.found().is_some())
+            && self.set.member(slot.back_link().rvn).is_ok()
+            && !self.set.primary_of(slot.clone()).is_primary()
+    }
+
+    /// The part of a file that the orphan `slot` and the headers after it map.
+    fn remnant(&self, slot: &Slot, namer: &mut Namer<'_>) -> File {
+        let name = namer.entered_as(slot.back_link()).unwrap_or_else(|| namer.names_of(slot).0);
+        let blocks = self.set.blocks_of(&self.set.chain(slot)).blocks();
+        // Its records start anywhere, and its copy of the attributes is stale.
+        let mut header = slot.header.clone();
+        header.0[fh2::RECORD_ATTRIBUTE_BYTES].fill(0);
+        header.put(fh2::HIBLK, blocks);
+        header.set_byte_length(blocks * BLOCK_SIZE as u64);
+        File { is_remnant: true, attributes: header.attributes(), ..self.file_of(slot, name) }
+    }
+
+    /// What a scan did to the headers of `chain`, if it was as certain of it as `is_certain` says.
+    fn mends(&self, chain: &Chain, is_certain: bool) -> Vec<String> {
+        let described = |slot: &Slot| {
+            let mend = self.set.member(slot.id.rvn).ok()?.found()?.mends.get(&slot.lbn)?;
+            (mend.is_certain == is_certain).then(|| mend.describe(&slot.header))
+        };
+        chain.headers.iter().filter_map(described).collect()
+    }
+
     fn named_file(&self, slot: &Slot, namer: &mut Namer<'_>) -> File {
+        if self.is_orphan(slot) {
+            return self.remnant(slot, namer);
+        }
         let (name, aliases) = if slot.is_primary() {
             namer.names_of(slot)
         } else {
@@ -148,6 +183,7 @@ impl VolumeSource {
         [
             doubts::of_headers(&self.set, chain, reader.blocks(), span),
             doubts::of_medium(suspicions, chain, reader.blocks(), blocks),
+            self.mends(chain, false).into_iter().map(Doubt::Mended).collect(),
         ]
         .concat()
     }
@@ -182,12 +218,20 @@ impl Source for VolumeSource {
     fn visit(&self, progress: &dyn Progress, visit: Visitor<'_>) -> Result<Unread, Error> {
         self.check_mapped()?;
         let mut namer = self.namer(progress)?;
+        let mut orphans = Vec::new();
         let headers = self.set.for_each_slot(progress, |slot| {
             if slot.state.is_header() {
                 namer.meet(slot.id);
             }
+            if self.is_orphan(slot) {
+                orphans.push(slot.clone());
+            }
             if slot.is_primary() { visit(&self.named_file(slot, &mut namer)) } else { Ok(()) }
         })?;
+        let linked: BTreeSet<_> = orphans.iter().filter_map(Slot::extension).collect();
+        for first in orphans.iter().filter(|slot| !linked.contains(&slot.id)) {
+            visit(&self.remnant(first, &mut namer))?;
+        }
         for entry in namer.lost_entries() {
             visit(&Self::missing_file(entry))?;
         }
@@ -203,6 +247,7 @@ impl Source for VolumeSource {
     fn open(&self, file: &File, span: Span, progress: &dyn Progress) -> Result<Contents, Error> {
         let slot = file.header.as_ref().ok_or(ods2::Error::NoSuchSlot(file.id.number))?;
         let chain = self.set.chain(slot);
+        let span = if file.is_remnant { Span::Allocated } else { span };
         let reader = self.set.open_chain(&chain, span);
         let blocks = reader.blocks();
         let name = |other: &Slot| {
@@ -221,7 +266,22 @@ impl Source for VolumeSource {
             known = self.owners(progress)?.shared(&self.set, slot, blocks, &name);
         }
         known.extend(self.own_doubts(&chain, &reader, span));
-        Ok(Contents::new(reader, known))
+        if file.is_remnant {
+            known.retain(|doubt| !matches!(doubt, Doubt::Damage(Damage::NotPrimary(_))));
+            known.push(Doubt::OnlyPart(slot.back_link()));
+        }
+        let mut contents = Contents::new(reader, known);
+        for mend in self.mends(&chain, true) {
+            contents.add_remark(mend);
+        }
+        Ok(contents)
+    }
+
+    fn trusts_map(&self, file: &File) -> bool {
+        file.header.as_ref().is_none_or(|slot| {
+            let chain = self.set.chain(slot);
+            self.mends(&chain, false).is_empty() && chain.headers.iter().all(Slot::is_live)
+        })
     }
 
     fn capacity(&self) -> u64 {

@@ -141,6 +141,11 @@ impl<'a> Namer<'a> {
         self.names_of(&self.set.primary_of(slot.clone())).0
     }
 
+    /// The name in the first directory entry of `id`, whether or not that has a header.
+    pub fn entered_as(&self, id: FileId) -> Option<Name> {
+        self.spelled(self.names.entries.of(id).next()?, id, &FileName::default())
+    }
+
     /// Notes that there is a header with this FID.
     pub fn meet(&mut self, header: FileId) {
         if self.names.entries.agree_on(header) {

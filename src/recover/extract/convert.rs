@@ -41,7 +41,7 @@ impl Write for Hashed {
 }
 
 fn fill(
-    out: &mut Hashed,
+    out: &mut dyn Write,
     attributes: &RecordAttributes,
     contents: &mut Contents,
     choice: &Choice,
@@ -71,7 +71,29 @@ fn fill(
     Ok(buffered.flush()?)
 }
 
+/// A host file that has been written.
+pub struct Finished {
+    file: File,
+    pub bytes: u64,
+    pub sha256: [u8; 32],
+}
+
 /// Creates `path`, which must not exist. After an error it does not exist either.
+pub fn write_hashed<T>(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<T, CopyError>,
+) -> Result<(T, Finished), CopyError> {
+    let mut out =
+        Hashed { file: SparseFile::new(File::create_new(path)?), hash: Sha256::new(), bytes: 0 };
+    let write = || {
+        let filled = fill(&mut out)?;
+        let file = out.file.finish()?;
+        Ok((filled, Finished { file, bytes: out.bytes, sha256: out.hash.finalize().into() }))
+    };
+    write().inspect_err(|_: &CopyError| _ = fs::remove_file(path))
+}
+
+/// Writes `file` as [`write_hashed`] does, in the form that suits it.
 pub fn write_file(
     path: &Path,
     file: &catalog::File,
@@ -80,19 +102,10 @@ pub fn write_file(
     progress: &dyn Progress,
 ) -> Result<Written, CopyError> {
     let choice = choose(&file.attributes, contents, conversion, progress)?;
-    let mut out =
-        Hashed { file: SparseFile::new(File::create_new(path)?), hash: Sha256::new(), bytes: 0 };
-    let write = || {
-        fill(&mut out, &file.attributes, contents, &choice, progress)?;
-        set_modified(&out.file.finish()?, file);
-        Ok(Written {
-            form: choice.form,
-            kept_exact: choice.kept_exact,
-            bytes: out.bytes,
-            sha256: out.hash.finalize().into(),
-        })
-    };
-    write().inspect_err(|_: &CopyError| _ = fs::remove_file(path))
+    let ((), Finished { file: host, bytes, sha256 }) =
+        write_hashed(path, |out| fill(out, &file.attributes, contents, &choice, progress))?;
+    set_modified(&host, file);
+    Ok(Written { form: choice.form, kept_exact: choice.kept_exact, bytes, sha256 })
 }
 
 /// Gives a host file the time at which the VMS file was last changed.

@@ -5,9 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use serde::Serialize;
 
 use super::error::{ExtractError, unwritable};
-use super::report::Report;
 use crate::vms::text::json_line;
 
 pub const MANIFEST: &str = "diskblock-manifest.jsonl";
@@ -35,7 +35,7 @@ impl Manifest {
         Ok(Self { file: open().map_err(unwritable(&path))?, path })
     }
 
-    pub fn record(&mut self, reports: &[Report]) -> Result<(), ExtractError> {
+    pub fn record(&mut self, reports: &[impl Serialize + Sync]) -> Result<(), ExtractError> {
         let lines: String = reports.par_iter().map(json_line).collect();
         self.file.write_all(lines.as_bytes()).map_err(unwritable(&self.path))
     }

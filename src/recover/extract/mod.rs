@@ -18,3 +18,7 @@ pub use host_names::host_name;
 pub use manifest::MANIFEST;
 pub use report::{Fate, Report};
 pub use run::Extraction;
+pub(super) use {
+    convert::write_hashed, error::unwritable, form::Form, host_names::Tree, manifest::Manifest,
+    report::MANIFEST_VERSION, run::is_full,
+};

@@ -12,7 +12,7 @@ use crate::catalog::{Contents, Description, Doubt, File, Name, Source, Verdict, 
 use crate::ods2::{AccessEntry, FileId};
 use crate::vms::text::hex;
 
-const VERSION: u32 = 1;
+pub const MANIFEST_VERSION: u32 = 1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -94,9 +94,9 @@ fn shown(host: &Result<PathBuf, String>) -> Option<String> {
 }
 
 impl Report {
-    fn of(known: Known, name: &Name) -> Self {
+    fn of(known: Known, name: &impl ToString) -> Self {
         Self {
-            manifest_version: VERSION,
+            manifest_version: MANIFEST_VERSION,
             known,
             vms_path: name.to_string(),
             outcome: Fate::Failed,
@@ -116,7 +116,7 @@ impl Report {
         }
     }
 
-    pub(super) fn without_header(id: FileId, name: &Name, reason: impl ToString) -> Self {
+    pub fn without_header(id: FileId, name: &impl ToString, reason: impl ToString) -> Self {
         let known = Known::Entry {
             fid: id.number,
             seq: id.sequence,
@@ -172,6 +172,10 @@ impl Report {
             self.remarks.push(format!("{name} has no link: {reason}"));
             self.unlinked += 1;
         }
+    }
+
+    pub fn lacks_header(&self) -> bool {
+        matches!(self.known, Known::Entry { .. })
     }
 
     pub(super) fn folder(self) -> Self {

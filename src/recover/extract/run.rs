@@ -226,7 +226,7 @@ fn batches(mut files: &[Planned]) -> impl Iterator<Item = &[Planned]> {
     })
 }
 
-fn is_full(error: &io::Error) -> bool {
+pub fn is_full(error: &io::Error) -> bool {
     matches!(
         error.kind(),
         io::ErrorKind::StorageFull

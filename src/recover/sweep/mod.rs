@@ -2,6 +2,7 @@
 
 mod candidate;
 mod generations;
+mod mend;
 mod nested;
 
 use std::cmp::Reverse;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use candidate::Candidate;
 use generations::IndexHint;
+use mend::Mender;
 pub use nested::Nested;
 use rangemap::RangeSet;
 
@@ -17,8 +19,9 @@ use crate::ods2::FileId;
 use crate::ods2::found::FoundHeaders;
 use crate::ods2::names::{LostEntry, Namer, Names};
 use crate::ods2::successor::{Successor, foreign_format};
-use crate::ods2::{Generation, HeaderState, HomeBlock, SetError, Volume, VolumeSet};
+use crate::ods2::{Generation, HeaderState, HomeBlock, Mends, SetError, Volume, VolumeSet};
 use crate::progress::{Cancelled, Progress};
+use crate::recover::allocation::is_control_block;
 use crate::search::plausible_header;
 
 /// What the sweep of one disk found.
@@ -27,11 +30,15 @@ pub struct Findings {
     pub live: usize,
     pub deleted: usize,
     pub damaged: usize,
+    /// Headers that were mended in memory.
+    pub mended: usize,
     /// Files of an earlier volume, or that the present one no longer has.
     pub earlier: usize,
     /// Older copies of a header that was found, which are left out.
     pub stale: usize,
     pub nested: Vec<Nested>,
+    /// Where the storage control blocks of any volume lie.
+    pub control_blocks: Vec<Lbn>,
     /// A home block of each volume that the disk held before.
     pub earlier_volumes: Vec<HomeBlock>,
     pub unreadable: RangeSet<Lbn>,
@@ -56,6 +63,9 @@ struct Harvest {
     /// In LBN order.
     candidates: Vec<Candidate>,
     strays: Vec<StrayHome>,
+    /// Blocks that may be damaged headers, in order.
+    suspects: Vec<Lbn>,
+    control_blocks: Vec<Lbn>,
     /// The first home block of each volume, of those that are in their places.
     homes: Vec<HomeBlock>,
 }
@@ -78,6 +88,11 @@ fn harvest(
     let work = |first: Lbn, bytes: &[u8]| {
         let mut found = Harvest::default();
         for (lbn, block) in (first.0..).map(Lbn).zip(bytes.as_chunks().0) {
+            if mend::is_suspect(block) {
+                found.suspects.push(lbn);
+            } else if is_control_block(block) {
+                found.control_blocks.push(lbn);
+            }
             if let Some(slot) = plausible_header(lbn, block) {
                 found.candidates.push(Candidate::of(&slot));
             } else if let Some(home) = HomeBlock::sound(block) {
@@ -98,6 +113,8 @@ fn harvest(
             if let Piece::Data { result, .. } = piece {
                 all.candidates.extend(result.candidates);
                 all.strays.extend(result.strays);
+                all.suspects.extend(result.suspects);
+                all.control_blocks.extend(result.control_blocks);
                 for home in result.homes {
                     all.add_home(home);
                 }
@@ -107,12 +124,14 @@ fn harvest(
     Ok((all, unreadable))
 }
 
-fn volume_of(device: &Arc<dyn BlockDevice>, rvn: u8, candidates: &[Candidate]) -> Volume {
-    Volume::swept(
-        Arc::clone(device),
-        rvn,
-        FoundHeaders::new(candidates.iter().map(Candidate::found).collect()),
-    )
+fn volume_of(
+    device: &Arc<dyn BlockDevice>,
+    rvn: u8,
+    candidates: &[Candidate],
+    mends: Mends,
+) -> Volume {
+    let headers = FoundHeaders::new(candidates.iter().map(Candidate::found).collect(), mends);
+    Volume::swept(Arc::clone(device), rvn, headers)
 }
 
 fn sweep_one(
@@ -120,22 +139,37 @@ fn sweep_one(
     presumed_rvn: u8,
     progress: &dyn Progress,
 ) -> Result<(Volume, Findings), Cancelled> {
-    let (Harvest { mut candidates, strays, mut homes }, unreadable) = harvest(&**device, progress)?;
+    let (harvest, unreadable) = harvest(&**device, progress)?;
+    let Harvest { mut candidates, strays, suspects, control_blocks, mut homes } = harvest;
     // As in mounting: the primary home block is that of the present volume, and failing it the newest.
     homes.sort_by_key(|home| (home.lbn() != Lbn(1), Reverse(home.created())));
     let home = homes.first().cloned();
     let reinitialised = home.as_ref().map(HomeBlock::created).filter(|_| homes.len() > 1);
     let rvn = home.as_ref().map_or(presumed_rvn, HomeBlock::rvn);
+    let mender = Mender {
+        device,
+        home: home.as_ref(),
+        control_blocks: &control_blocks,
+        suspects: &suspects,
+    };
+    let mends = mender.mend(&mut candidates, progress)?;
+    let mended = mender.with_index_mended(&mends, &candidates);
     // An index header that no home block vouches for may be that of a nested image, so it waits until those are gone.
-    let confirmed = IndexHint::confirmed(device, home.as_ref(), &candidates);
+    let confirmed = IndexHint::confirmed(&mended, home.as_ref(), &candidates);
     generations::number(&mut candidates, confirmed.as_ref());
-    let nested =
-        nested::remove(&volume_of(device, rvn, &candidates), &strays, &mut candidates, progress)?;
-    let hint = confirmed.or_else(|| IndexHint::newest(device, &mut candidates, reinitialised));
+    let nested = nested::remove(
+        &volume_of(device, rvn, &candidates, mends.clone()),
+        &strays,
+        &mut candidates,
+        progress,
+    )?;
+    let hint = confirmed.or_else(|| IndexHint::newest(&mended, &mut candidates, reinitialised));
     let stale = generations::settle(&mut candidates, hint.as_ref(), reinitialised);
     let mut findings = Findings {
         stale,
+        mended: candidates.iter().filter(|header| mends.contains_key(&header.lbn)).count(),
         nested,
+        control_blocks,
         unreadable,
         earlier_volumes: homes.into_iter().skip(1).collect(),
         ..Findings::default()
@@ -150,7 +184,7 @@ fn sweep_one(
     }
     let has_own_table = candidates.iter().any(|file| file.owns_the_start());
     let successor = foreign_format(&**device, has_own_table).map(Successor::Foreign);
-    Ok((volume_of(device, rvn, &candidates).succeeded_by(successor), findings))
+    Ok((volume_of(device, rvn, &candidates, mends).succeeded_by(successor), findings))
 }
 
 /// Sweeps the members of a set, or one disk. Home blocks and index headers that survive serve as

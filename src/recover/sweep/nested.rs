@@ -105,7 +105,9 @@ pub fn remove(
         }
     }
     candidates.retain(|candidate| candidate.is_placed || !inside.contains(&candidate.lbn));
-    let cleaned = VolumeSet::from(super::volume_of(volume.device(), volume.rvn(), candidates));
+    let mends = volume.found().map(|found| found.mends.clone()).unwrap_or_default();
+    let cleaned =
+        VolumeSet::from(super::volume_of(volume.device(), volume.rvn(), candidates, mends));
     let mut paths = Paths::new(&cleaned);
     Ok(images.iter().map(|image| Nested::File(paths.full_name(image))).chain(nested).collect())
 }

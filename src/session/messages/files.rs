@@ -55,5 +55,6 @@ messages! {
     faults_found(files: &str, faults: &str) = 'I' "FAULTS" "Checked {files} and found {faults}; nothing was changed without /REPAIR";
     all_repaired(files: &str, faults: &str) = 'I' "REPAIRED" "Checked {files} and found {faults}; the volume is now sound";
     some_repaired(files: &str, faults: &str, remaining: u64) = 'I' "FAULTS" "Checked {files} and found {faults}; after the repair, a second check found {remaining}";
+    crowded_index(rvn: u8, percent: usize, extents: usize) = 'W' "INDEXFULL" "The header of INDEXF.SYS on RVN {rvn} is {percent}% full, with {extents} extents; once it is full, the index file cannot grow and VMS can create no more files";
     analysis_cut_short() = 'I' "FAULTS" "The check cannot go on; if this is an ODS-2 or ODS-5 disk, SELECT /SCAN and EXTRACT can still get its files";
 }

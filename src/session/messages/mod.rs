@@ -9,6 +9,7 @@ macro_rules! messages {
 }
 
 mod archives;
+mod carve;
 mod disks;
 mod faults;
 mod files;
@@ -17,6 +18,7 @@ mod journal;
 mod logs;
 
 pub use archives::*;
+pub use carve::*;
 pub use disks::*;
 pub use faults::*;
 pub use files::*;

@@ -25,9 +25,14 @@ pub fn no_match(
     let shown = if spec.typed().is_empty() { "*.*" } else { spec.typed() };
     let existing = first(spec.clone(), States::Existing)?;
     Ok(match (existing, selector.states) {
+        (Some(file), States::Deleted) if file.state == State::Missing => {
+            messages::only_a_name(&file.name).because([messages::how_to_carve()])
+        }
         (Some(file), States::Deleted) => messages::not_deleted(shown, &file.name),
         (Some(_), _) => messages::none_selected(shown),
-        (None, States::Deleted) => messages::no_deleted_file(shown),
+        (None, States::Deleted) => {
+            messages::no_deleted_file(shown).because([messages::how_to_carve()])
+        }
         (None, _) => match (
             first(spec.clone(), States::Deleted)?,
             first(spec.clone().anywhere(), States::Existing)?,
@@ -65,7 +70,9 @@ pub fn named_files(
         if files.is_empty() {
             out.unread_headers(&coverage.unread)?;
             return Err(match (missing.first(), selector.specs.first()) {
-                (Some(file), _) => messages::only_a_name(&file.name),
+                (Some(file), _) => {
+                    messages::only_a_name(&file.name).because([messages::how_to_carve()])
+                }
                 (None, Some(spec)) => no_match(catalog, &selector, spec, out)?,
                 (None, None) => messages::no_file_with_id(),
             }

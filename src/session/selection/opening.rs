@@ -163,6 +163,9 @@ impl Member {
         for home in &found.earlier_volumes {
             out.say(other_volume(home, None))?;
         }
+        if found.mended > 0 {
+            out.say(messages::mended_headers(&counted(found.mended, "header")))?;
+        }
         let earlier =
             (found.earlier > 0).then(|| messages::earlier_files(&counted(found.earlier, "file")));
         let stale =
@@ -191,6 +194,9 @@ fn report_sweeps(
         .try_for_each(|entry| out.say(messages::lost_entry(&entry.name.to_string(), entry.id)))?;
     if lost.len() > MOST_LOST_ENTRIES {
         out.say(messages::more_lost_entries(lost.len() - MOST_LOST_ENTRIES))?;
+    }
+    if !lost.is_empty() {
+        out.say(messages::how_to_carve())?;
     }
     Ok((swept.set, members))
 }

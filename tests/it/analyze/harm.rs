@@ -122,6 +122,9 @@ fn of_two_files_that_share_blocks_the_boot_file_stays() {
 fn a_new_directory_does_not_take_the_fid_of_a_dead_one() {
     let mut disk = system_disk();
     disk.header_block(COMMON_SYSMGR).fill(0);
+    // With its entry, it would come back.
+    let (lbn, name) = disk.find_entry(COMMON, "SYSMGR.DIR");
+    disk.put(lbn, name + 7, b"DAT");
     let after = Disk(repaired(&disk).read("disk"));
     let directory = after.header(after.word(after.header(STARTUP), 66) as u32);
     assert_ne!((after.word(directory, 8), after.word(directory, 10)), (COMMON_SYSMGR as usize, 1));

@@ -3,6 +3,7 @@
 mod faults;
 mod harm;
 mod qualifiers;
+mod rebuild;
 mod repairs;
 mod sound;
 

@@ -199,14 +199,11 @@ fn nothing_is_given_up_for_being_unreadable() {
 #[test]
 fn faults_that_have_no_safe_repair_are_only_reported() {
     type Plant = fn(&mut Disk);
-    let planted: [(&str, Plant); 7] = [
-        ("FINDHOME", |disk| disk.0[512..6 * 512].fill(0)),
-        ("FINDIHD", |disk| [6, 9].into_iter().for_each(|lbn| disk.block(lbn).fill(0))),
+    let planted: [(&str, Plant); 4] = [
         ("MAXVOLS", |disk| {
             disk.put(1, 40, &[0, 1]);
             [58, 510].into_iter().for_each(|at| disk.seal_at(1, at));
         }),
-        ("OPENBITMAP", |disk| disk.block(10).fill(0)),
         ("BADBITMAP", |disk| disk.patch(2, 200, &[0])),
         ("OPENQUOTA", |disk| disk.patch(QUOTA, 22, &[33])),
         ("MAPAREA", |disk| {

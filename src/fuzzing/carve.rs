@@ -1,0 +1,50 @@
+//! The carver, on bytes without any structure.
+
+use super::session::Scratch;
+use crate::device::BLOCK_SIZE;
+
+/// How the formats start that chance would not find. The first byte of a block picks one.
+const STARTS: [&[u8]; 10] = [
+    b"\xA8\0\x30\0\x44\0\x58\0\0\0\0\x000205\x02",
+    b"\x35\0\0\0\0\0\x02\x01M\x01115-MAY-",
+    b"\x01\x02\0\0\x81\x25\xEC\x0D",
+    b"\x76\x5E\xDF\x01",
+    b"\x7FELF\x02\x01",
+    b"PK\x03\x04\x14\0",
+    b"%PDF-",
+    b"\x0C\0A first line",
+    b"\x28\x64\xFF\xFF\0\0\x01\x02",
+    b"\x03\0\0\0\0\0\0\0\0\x02\0\0\x30\x01\0\0",
+];
+
+pub fn tour(bytes: &[u8]) {
+    let mut disk = bytes.to_vec();
+    disk.resize(disk.len().next_multiple_of(BLOCK_SIZE) + BLOCK_SIZE, 0);
+    for block in disk.chunks_mut(BLOCK_SIZE) {
+        match usize::from(block[0]).checked_sub(0xF0).map(|index| STARTS.get(index)) {
+            Some(Some(start)) => block[..start.len()].copy_from_slice(start),
+            // A prologue is known by its checksum.
+            Some(None) => crate::ods2::fields::fh2::CHECKSUM.store_checksum(block),
+            None => {}
+        }
+    }
+    let script = "SELECT disk /NOMAP\nCARVE /LIST\nCARVE /LIST /STRING=\"a b\"\nCARVE out\nSELECT disk /SCAN\nCARVE /BINARY out";
+    Scratch::with(&[("disk", &disk)]).run(script);
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 24, failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn no_bytes_after_a_signature_cause_a_panic(
+            blocks in prop::collection::vec((0xEE..=0xFFu8, prop::collection::vec(prop_oneof![Just(0), 0..4u8, any::<u8>()], 511)), 1..40),
+        ) {
+            let blocks = blocks.into_iter().flat_map(|(first, rest)| std::iter::once(first).chain(rest));
+            super::tour(&blocks.collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! Follows the counts of variable-length text records through one block.
+//!
+//! A count is a small number, so it has a byte that text has not. If the chain is right, the
+//! counts and the padding account for all such bytes of the block, and no record need be looked at.
+
+use crate::device::{BLOCK_SIZE, Block};
+use crate::rms::{MAX_RECORD, NEXT_BLOCK};
+use crate::vms::bytes::{is_zero, slice, word};
+
+/// From here on, a count could as well be two characters of text.
+const AMBIGUOUS_COUNT: u16 = 0x700;
+/// So many odd bytes may be in the records of any block...
+const FEW_STRAYS: u16 = 2;
+/// ...and so many if it has enough records to prove the chain all the same.
+const MOST_STRAYS: u16 = 32;
+const RECORDS_FOR_PROOF: u16 = 4;
+/// The suffix in the usual control area of a VFC record: a carriage return.
+pub const PRINT_RETURN: u8 = 0x8D;
+
+/// Whether text has no use for a byte. Those from 0x80 up are letters in some language.
+#[inline]
+pub const fn is_odd(byte: u8) -> bool {
+    // 0xFF and 0 to 6; then 0x10 to 0x1F but for ESC. Two ranges vectorise best.
+    (byte.wrapping_add(1) <= 7) | ((byte ^ 0x1B).wrapping_sub(1) < 15)
+}
+
+/// The same as a number, for the loop that runs once for each record.
+static ODD: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < 256 {
+        table[byte] = is_odd(byte as u8) as u8;
+        byte += 1;
+    }
+    table
+};
+
+/// `bytes` are no more than a block.
+#[inline]
+pub fn count_odd(bytes: &[u8]) -> u16 {
+    // Sums that fit a byte, so that the loop is vectorised at full width.
+    let ((rows, rest), mut columns) = (bytes.as_chunks::<16>(), [0u8; 16]);
+    for row in rows {
+        for (sum, &byte) in columns.iter_mut().zip(row) {
+            *sum += u8::from(is_odd(byte));
+        }
+    }
+    let rest = rest.iter().map(|&byte| u16::from(is_odd(byte)));
+    columns.into_iter().map(u16::from).sum::<u16>() + rest.sum::<u16>()
+}
+
+/// Where the first odd byte is, leaving out what may be a control area.
+#[inline]
+pub fn first_odd(block: &Block) -> Option<usize> {
+    let mut skipped = if block[1] == PRINT_RETURN { !0xFFFF } else { !0 };
+    for (index, row) in block.as_chunks::<16>().0.iter().enumerate() {
+        let marks = u128::from_le_bytes(row.map(|byte| u8::from(is_odd(byte)))) & skipped;
+        if marks != 0 {
+            return Some(16 * index + marks.trailing_zeros() as usize / 8);
+        }
+        skipped = !0;
+    }
+    None
+}
+
+/// What one pass over a block tells.
+#[derive(Debug, Clone, Copy)]
+pub struct Tally {
+    pub odd: u16,
+    /// The bytes up to the last one that is not zero.
+    pub used: u16,
+}
+
+impl Tally {
+    #[inline]
+    pub fn of(block: &Block) -> Self {
+        let words = block.as_chunks::<8>().0;
+        let odd = count_odd(block);
+        if odd == BLOCK_SIZE as u16 && is_zero(block) {
+            return Self { odd, used: 0 };
+        }
+        let used = words.iter().rposition(|word| *word != [0; 8]).map_or(0, |at| {
+            8 * at + 8 - u64::from_le_bytes(words[at]).leading_zeros() as usize / 8
+        });
+        Self { odd, used: used as u16 }
+    }
+
+    pub fn zeros_at_end(self) -> u16 {
+        BLOCK_SIZE as u16 - self.used
+    }
+
+    /// The odd bytes before the zeros at the end.
+    pub fn odd_in_use(self) -> u16 {
+        self.odd - self.zeros_at_end()
+    }
+}
+
+/// How a chain leaves a block.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    /// The next count is this many bytes into whatever follows.
+    Open(u16),
+    /// From this byte on there are only zeros.
+    Zeros(u16),
+    /// The mark that sends a reader to the next block is at this byte.
+    Mark(u16),
+    /// What starts at this byte is no record of text.
+    Broken(u16),
+}
+
+/// The way of a chain through one block.
+#[derive(Debug, Clone, Copy)]
+pub struct Step {
+    pub exit: Exit,
+    /// Records that are not empty.
+    pub records: u16,
+    /// Those that start as the control area of a VFC record does.
+    pub controlled: u16,
+    /// The most empty records in a row.
+    pub blank_lines: u16,
+    /// Odd bytes within records.
+    pub strays: u16,
+}
+
+impl Step {
+    const EMPTY: Self =
+        Self { exit: Exit::Open(0), records: 0, controlled: 0, blank_lines: 0, strays: 0 };
+}
+
+/// The odd bytes that may be in a record's data, which is `from..to` with its padding: the first
+/// two may be carriage control, and the last may be anything.
+#[inline]
+fn excused(block: &Block, from: usize, to: usize) -> u16 {
+    let odd_at = |at: usize| u16::from(block.get(at).is_some_and(|&byte| is_odd(byte)));
+    odd_at(from) + odd_at(from + 1) + odd_at(to - 1) * u16::from(to > from + 2)
+}
+
+/// The chain whose next count is at byte `entry`, if the block holds text records from there on.
+#[inline]
+pub fn walk(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
+    // Most tries end here.
+    let first =
+        block.get(entry..entry + 2).map_or(0, |count| u16::from_le_bytes([count[0], count[1]]));
+    if (AMBIGUOUS_COUNT..NEXT_BLOCK).contains(&first) { None } else { follow(block, tally, entry) }
+}
+
+fn follow(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
+    let (mut step, mut at, mut blanks) = (Step::EMPTY, entry, 0);
+    let mut accounted = if entry == 0 { 0 } else { excused(block, 0, entry) };
+    let odd_at = |at: usize| u16::from(ODD[usize::from(block[at % BLOCK_SIZE])]);
+    while at < usize::from(tally.used) {
+        let count =
+            usize::from(u16::from_le_bytes([block[at % BLOCK_SIZE], block[(at + 1) % BLOCK_SIZE]]));
+        if count > MAX_RECORD {
+            break;
+        }
+        let next = at + ((count + 3) & !1);
+        // Arithmetic in place of tests, since no processor can guess which lines are empty.
+        let has_data = u16::from(count > 0);
+        accounted += odd_at(at) + odd_at(at + 1);
+        accounted += if next <= BLOCK_SIZE {
+            has_data * (odd_at(at + 2) + odd_at(at + 3)) + u16::from(count > 2) * odd_at(next - 1)
+        } else {
+            excused(block, at + 2, next)
+        };
+        blanks = (blanks + 1) * (1 - has_data);
+        step.blank_lines = step.blank_lines.max(blanks);
+        step.records += has_data;
+        step.controlled += has_data * u16::from(block[(at + 3) % BLOCK_SIZE] == PRINT_RETURN);
+        at = next;
+    }
+    let odd;
+    (step.exit, odd) = if at >= BLOCK_SIZE {
+        (Exit::Open((at - BLOCK_SIZE) as u16), tally.odd)
+    } else if at >= usize::from(tally.used) {
+        (Exit::Zeros(at as u16), tally.odd - (BLOCK_SIZE - at) as u16)
+    } else if word(block, at) == NEXT_BLOCK {
+        (Exit::Mark(at as u16), count_odd(&block[..at]))
+    } else {
+        return None;
+    };
+    step.strays = odd.saturating_sub(accounted);
+    let allowed = if step.records >= RECORDS_FOR_PROOF { MOST_STRAYS } else { FEW_STRAYS };
+    (step.strays <= allowed).then_some(step)
+}
+
+/// The text records from `entry` up to whatever else the block holds, if there are `fewest` or more.
+#[inline]
+pub fn walk_to_break(block: &Block, entry: usize, fewest: u16) -> Option<Step> {
+    const SHORTEST_TEXT: usize = 24;
+    let (mut step, mut at, mut text) = (Step::EMPTY, entry, 0);
+    while at < BLOCK_SIZE {
+        let count = usize::from(u16::from_le_bytes([block[at], block[at | 1]]));
+        let Some(data) = block.get(at + 2..at + 2 + count) else { break };
+        if count_odd(slice(data, 2, count)) > 0 {
+            break;
+        }
+        at += 2 + count.next_multiple_of(2);
+        if count > 2 {
+            text += count - 2;
+            step.records += 1;
+            step.controlled += u16::from(data[1] == PRINT_RETURN);
+            step.exit = Exit::Broken(at as u16);
+        }
+    }
+    (step.records >= fewest && text >= SHORTEST_TEXT).then_some(step)
+}
+
+/// Whether the bytes before `entry` can be the end of a record. Another chain's counts would not be.
+pub fn is_end_of_record(block: &Block, entry: usize, has_control: bool) -> bool {
+    let from = if has_control { 2 } else { 0 };
+    !slice(block, from, entry.saturating_sub(from + 1)).contains(&0)
+}
+
+/// The first count in a block that starts in the middle of a record, with the chain from there.
+#[inline]
+pub fn find_entry(block: &Block, tally: Tally, first_odd: usize) -> Option<(u16, Step)> {
+    // That byte is in a count, or is the padding before one.
+    [first_odd & !1, (first_odd & !1) + 2].into_iter().find_map(|entry| {
+        let step = walk(block, tally, entry).filter(|_| entry > 0)?;
+        let is_shown = step.records > 0 || matches!(step.exit, Exit::Mark(_));
+        is_shown.then_some((entry as u16, step))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn block_of(bytes: &[u8]) -> Block {
+        std::array::from_fn(|at| crate::vms::bytes::byte(bytes, at))
+    }
+
+    fn exit(bytes: &[u8], entry: usize) -> Option<Exit> {
+        let block = block_of(bytes);
+        walk(&block, Tally::of(&block), entry).map(|step| step.exit)
+    }
+
+    #[test]
+    fn a_chain_ends_at_zeros_or_at_the_mark() {
+        assert_eq!(exit(b"\x03\0one\x01\0\0\x04\0four", 0), Some(Exit::Zeros(14)));
+        assert_eq!(exit(b"\x04\0four\xFF\xFF\x01\x02\x03old", 0), Some(Exit::Mark(6)));
+    }
+
+    #[test]
+    fn a_record_that_runs_on_says_where_the_next_count_is() {
+        assert_eq!(exit(&[b"\x09\x02", &[b'x'; 510][..]].concat(), 0), Some(Exit::Open(12)));
+    }
+
+    #[test]
+    fn a_chain_out_of_step_fails_and_the_right_entry_is_found() {
+        let bytes = b"end of it\0\x06\0second\x05\0third\0";
+        assert_eq!(exit(bytes, 4), None);
+        let block = block_of(bytes);
+        assert_eq!(
+            find_entry(&block, Tally::of(&block), first_odd(&block).unwrap()).map(|found| found.0),
+            Some(10)
+        );
+    }
+}

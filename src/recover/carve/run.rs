@@ -1,0 +1,255 @@
+//! Carves one device: scans its open blocks, and turns each stretch of pieces into files.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rangemap::RangeSet;
+
+use super::carved::Carved;
+use super::find::{Ending, Find, Kind};
+use super::format::Format;
+use super::ground::{BLOCK, Ground, length_of};
+use super::known::Known;
+use super::look::{Appearance, Look};
+use super::pieces::{self, Counted, Nature, Piece};
+use super::{divide, join, sets};
+use crate::device::{self, Block, BlockDevice, Lbn, Scan};
+use crate::ods2::fields::Structure;
+use crate::ods2::{HomeBlock, Volume};
+use crate::progress::{Cancelled, Position, Progress};
+use crate::recover::allocation::{Allocation, MOST_CONTROL_BLOCKS};
+use crate::recover::cluster;
+
+/// After so many pieces the files so far are given out, at the next signature or at twice as many.
+/// That bounds the memory; pieces are joined only within such a stretch.
+const PIECES_IN_A_STRETCH: usize = 100_000;
+/// More scraps than this are gathered into one file, so that they do not bury the rest.
+const MOST_SCRAPS: usize = 12;
+
+pub struct Carving<'a> {
+    pub device: Arc<dyn BlockDevice>,
+    /// None if the device is a file, which has no structure of its own.
+    pub volume: Option<&'a Volume>,
+    pub blocks: Range<Lbn>,
+    /// The number that the user gives the first block.
+    pub origin: u64,
+    pub gathers_scraps: bool,
+}
+
+#[derive(Default)]
+pub struct Summary {
+    /// How many blocks were looked at.
+    pub blocks: u64,
+    /// The cluster size, with what gave it.
+    pub cluster: Option<(u64, &'static str)>,
+    /// File headers among those blocks.
+    pub headers: u64,
+    pub unreadable: RangeSet<Lbn>,
+}
+
+struct Work<'a> {
+    carving: &'a Carving<'a>,
+    known: &'a mut Known,
+    ground: Ground,
+    pieces: Vec<Piece>,
+    control_blocks: Vec<Lbn>,
+    summary: Summary,
+}
+
+impl Carving<'_> {
+    /// Calls `sink` with each file, in the order of the disk within each stretch.
+    pub fn run<E: From<Cancelled>>(
+        &self,
+        known: &mut Known,
+        progress: &dyn Progress,
+        mut sink: impl FnMut(Vec<Carved>) -> Result<(), E>,
+    ) -> Result<Summary, E> {
+        let open = known.open(self.rvn(), self.blocks.clone());
+        let total = open.iter().map(length_of).sum();
+        let mut work = Work::new(self, known, open.clone());
+        for blocks in open {
+            let before = work.summary.blocks;
+            let unreadable =
+                Scan::new(&*self.device, blocks.clone()).skipping_holes(true).run_reporting(
+                    |last, done, _| progress.step(Position::Block(last.0), before + done, total),
+                    |_, bytes| bytes.as_chunks().0.iter().map(Look::at).collect::<Vec<_>>(),
+                    |piece| {
+                        if let device::Piece::Data { first, bytes, result } = piece {
+                            work.ground.note_scanned(result.len() as u64);
+                            for (index, (block, look)) in
+                                (0..).zip(bytes.as_chunks().0.iter().zip(result))
+                            {
+                                if work.is_due(look) {
+                                    work.give_out(first + index, &mut sink)?;
+                                }
+                                work.add(first + index, block, look);
+                            }
+                        }
+                        Ok::<(), E>(())
+                    },
+                )?;
+            work.summary.unreadable.extend(unreadable);
+            work.summary.blocks += length_of(&blocks);
+        }
+        work.give_out(self.blocks.end, &mut sink)?;
+        Ok(work.summary)
+    }
+
+    fn rvn(&self) -> u8 {
+        self.volume.map_or(0, Volume::rvn)
+    }
+}
+
+impl<'a> Work<'a> {
+    fn new(carving: &'a Carving<'a>, known: &'a mut Known, open: RangeSet<Lbn>) -> Self {
+        let mut work = Self {
+            carving,
+            known,
+            ground: Ground::new(Arc::clone(&carving.device), open),
+            pieces: Vec::new(),
+            control_blocks: Vec::new(),
+            summary: Summary::default(),
+        };
+        if let Some(volume) = carving.volume {
+            work.control_blocks.extend(volume.storage_control_lbn().ok());
+            if let Some(home) =
+                volume.home().cloned().or_else(|| Volume::find_home(&*carving.device))
+            {
+                work.heed(&home);
+            }
+        }
+        work
+    }
+
+    /// Takes the cluster size from a home block, and leaves out the boot block and the index bitmap.
+    fn heed(&mut self, home: &HomeBlock) {
+        self.summary.cluster = Some((home.cluster(), "the home block"));
+        self.ground.open.remove(Lbn(0)..Lbn(1));
+        self.ground.open.remove(home.index_bitmap_lbn()..home.index_header_lbn());
+    }
+
+    fn is_due(&self, look: Look) -> bool {
+        let starts_file =
+            matches!(look.appearance, Appearance::Signed(format) if format != Format::SaveSet);
+        self.pieces.len() >= if starts_file { PIECES_IN_A_STRETCH } else { 2 * PIECES_IN_A_STRETCH }
+    }
+
+    #[inline]
+    fn add(&mut self, lbn: Lbn, block: &Block, look: Look) {
+        match look.appearance {
+            Appearance::Directory => self.known.add_directory(block),
+            Appearance::Structure(Structure::Header) => {
+                self.summary.headers += 1;
+                self.known.add_header(block);
+            }
+            Appearance::Structure(Structure::StorageControl)
+                if self.control_blocks.len() < MOST_CONTROL_BLOCKS
+                    && !self.control_blocks.contains(&lbn) =>
+            {
+                self.control_blocks.push(lbn);
+            }
+            _ => {}
+        }
+        pieces::add(&mut self.pieces, lbn, block, look);
+    }
+
+    /// Where files are likely to start: a chain may be at a count by chance, but not after an end.
+    fn starts(&self) -> Vec<u64> {
+        let is_start = |pair: &&[Piece]| {
+            let follows_end =
+                pair[0].zeros >= pieces::SLACK || pair[0].blocks.end < pair[1].blocks.start;
+            match pair[1].nature {
+                Nature::Signed(format) => format != Format::SaveSet,
+                Nature::Counted(Counted { entry: 0, .. }) => follows_end,
+                Nature::Plain(plain) => follows_end && !plain.starts_mid_line,
+                _ => false,
+            }
+        };
+        self.pieces.windows(2).filter(is_start).map(|pair| pair[1].blocks.start.0).collect()
+    }
+
+    /// Settles the cluster size and the bitmap, as far as the evidence so far allows.
+    fn survey(&mut self) {
+        if self.summary.cluster.is_none() {
+            self.summary.cluster = self.known.cluster().map(|size| (size, "the headers"));
+        }
+        if self.ground.allocation.is_none() {
+            let cluster = self.summary.cluster.map(|(size, _)| size);
+            self.ground.allocation =
+                Allocation::among(&*self.ground.device, &self.control_blocks, cluster);
+        }
+        if let Some(allocation) = &self.ground.allocation {
+            self.summary.cluster.get_or_insert((allocation.cluster, "the storage control block"));
+            self.ground.open.remove(allocation.own_blocks.clone());
+        }
+        if self.summary.cluster.is_none() {
+            self.summary.cluster =
+                cluster::likeliest(&self.starts()).map(|size| (size, "where files start"));
+        }
+        self.ground.cluster = self.summary.cluster.map_or(1, |(size, _)| size);
+    }
+
+    /// The pieces, less the blocks that have been accounted for since they were scanned.
+    fn take_open_pieces(&mut self) -> Vec<Piece> {
+        let mut open = Vec::with_capacity(self.pieces.len());
+        let mut runs = self.ground.open.iter().peekable();
+        for piece in self.pieces.drain(..) {
+            while let Some(run) = runs.peek().filter(|run| run.start < piece.blocks.end) {
+                if run.end > piece.blocks.start {
+                    open.push(piece.within(run));
+                }
+                if run.end > piece.blocks.end {
+                    break;
+                }
+                runs.next();
+            }
+        }
+        open
+    }
+
+    /// Turns the pieces so far, which all lie before `end`, into files.
+    fn give_out<E>(
+        &mut self,
+        end: Lbn,
+        sink: &mut impl FnMut(Vec<Carved>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        /// Files are named so many at a time.
+        const BATCH: usize = 256;
+        self.survey();
+        self.pieces = self.take_open_pieces();
+        let sets = sets::take(&mut self.ground, &self.pieces);
+        let pieces = self.take_open_pieces();
+        let finds = divide::divide(&self.ground, &pieces, end);
+        drop(pieces);
+        let mut finds = join::join(&self.ground, finds);
+        finds.extend(sets);
+        finds.sort_unstable_by_key(Find::start);
+        if self.carving.gathers_scraps {
+            gather_scraps(&mut finds);
+        }
+        let (rvn, origin) = (self.carving.rvn(), self.carving.origin);
+        let mut named =
+            finds.into_iter().map(|find| Carved::new(&self.ground, self.known, rvn, origin, find));
+        while let batch = named.by_ref().take(BATCH).collect::<Vec<_>>()
+            && !batch.is_empty()
+        {
+            sink(batch)?;
+        }
+        Ok(())
+    }
+}
+
+fn gather_scraps(finds: &mut Vec<Find>) {
+    if finds.iter().filter(|find| find.is_scrap).count() <= MOST_SCRAPS {
+        return;
+    }
+    let mut all = Find::new(Lbn(0), 0, Kind::Leftovers, Ending::Guessed);
+    all.runs.clear();
+    for scrap in finds.extract_if(.., |find| find.is_scrap) {
+        for run in scrap.runs {
+            all.push(run);
+        }
+    }
+    all.length = all.blocks() * BLOCK;
+    finds.push(all);
+}
