@@ -1,7 +1,7 @@
 //! Reads text that people saved on any system: command files and mapfiles.
 //!
 //! UTF-8, UTF-16 and Latin-1, a byte-order mark, any kind of line end, and a closing Ctrl-Z or
-//! NUL padding all give the same lines.
+//! NUL padding all give the same lines. So do VMS's own records, each after a count of its bytes.
 
 use std::io::{self, BufRead, Bytes};
 
@@ -9,6 +9,7 @@ use crate::vms::text::latin1;
 
 /// The longest line, and the longest command with its continuation lines.
 pub const LONGEST_LINE: usize = 65_536;
+const NOT_TEXT: &str = "it holds NUL bytes, so it is not plain text";
 const CONTROL_Z: u16 = 0x1A;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,6 +18,7 @@ enum Encoding {
     Bytes,
     Utf16Little,
     Utf16Big,
+    Records,
 }
 
 pub struct TextLines<R> {
@@ -24,6 +26,8 @@ pub struct TextLines<R> {
     encoding: Option<Encoding>,
     /// Read while telling the encoding; the last is the next.
     unread: Vec<u8>,
+    /// How many bytes have been taken.
+    position: u64,
     after_return: bool,
     ended: bool,
 }
@@ -38,12 +42,14 @@ impl<R: BufRead> TextLines<R> {
             bytes: reader.bytes(),
             encoding: None,
             unread: Vec::new(),
+            position: 0,
             after_return: false,
             ended: false,
         }
     }
 
     fn byte(&mut self) -> io::Result<Option<u8>> {
+        self.position += 1;
         self.unread.pop().map(Ok).or_else(|| self.bytes.next()).transpose()
     }
 
@@ -51,19 +57,53 @@ impl<R: BufRead> TextLines<R> {
         if let Some(encoding) = self.encoding {
             return Ok(encoding);
         }
-        let start = [self.byte()?, self.byte()?];
-        self.unread = start.into_iter().rev().flatten().collect();
-        Ok(*self.encoding.insert(match start {
-            [Some(0xFF), Some(0xFE)] | [Some(1..), Some(0)] => Encoding::Utf16Little,
-            [Some(0xFE), Some(0xFF)] | [Some(0), Some(1..)] => Encoding::Utf16Big,
+        let mut start = vec![self.byte()?, self.byte()?];
+        // Text in bytes is known by now, and to wait for more of it could stall a pipe.
+        if matches!(start[1], Some(0..=3)) {
+            start.extend([self.byte()?, self.byte()?]);
+        }
+        (self.unread, self.position) = (start.iter().rev().flatten().copied().collect(), 0);
+        Ok(*self.encoding.insert(match start[..] {
+            [Some(0xFF), Some(0xFE)] => Encoding::Utf16Little,
+            [Some(0xFE), Some(0xFF)] | [Some(0), Some(4..)] => Encoding::Utf16Big,
+            [Some(2..), Some(0), _, Some(0) | None] => Encoding::Utf16Little,
+            [_, Some(0..=3), Some(_), _] => Encoding::Records,
             _ => Encoding::Bytes,
         }))
+    }
+
+    fn record(&mut self) -> io::Result<Option<String>> {
+        const END_OF_BLOCK: u16 = 0xFFFF;
+        /// What DCL's WRITE puts before each line of a file that it creates.
+        const PRINT_CONTROL: &[u8] = &[0x01, 0x8D];
+        let length = loop {
+            match self.unit(Encoding::Utf16Little)? {
+                Some(END_OF_BLOCK) => {
+                    while !self.position.is_multiple_of(512) {
+                        self.byte()?;
+                    }
+                }
+                Some(length) => break length,
+                None => return Ok(None),
+            }
+        };
+        let record: Option<Vec<u8>> =
+            (0..length).map(|_| self.byte()).collect::<io::Result<_>>()?;
+        let record =
+            record.ok_or_else(|| refused("its last record is cut off, or it is not text"))?;
+        if length % 2 == 1 {
+            self.byte()?;
+        }
+        if record.contains(&0) {
+            return Err(refused(NOT_TEXT));
+        }
+        Ok(Some(latin1(record.strip_prefix(PRINT_CONTROL).unwrap_or(&record))))
     }
 
     fn unit(&mut self, encoding: Encoding) -> io::Result<Option<u16>> {
         let Some(first) = self.byte()? else { return Ok(None) };
         Ok(match encoding {
-            Encoding::Bytes => Some(first.into()),
+            Encoding::Bytes | Encoding::Records => Some(first.into()),
             Encoding::Utf16Little => self.byte()?.map(|second| u16::from_le_bytes([first, second])),
             Encoding::Utf16Big => self.byte()?.map(|second| u16::from_be_bytes([first, second])),
         })
@@ -71,6 +111,9 @@ impl<R: BufRead> TextLines<R> {
 
     fn line(&mut self) -> io::Result<Option<String>> {
         let encoding = self.encoding()?;
+        if encoding == Encoding::Records {
+            return self.record();
+        }
         let mut units = Vec::new();
         loop {
             let unit = self.unit(encoding)?.filter(|&unit| unit != CONTROL_Z);
@@ -98,7 +141,7 @@ impl<R: BufRead> TextLines<R> {
         };
         let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\0');
         if text.contains('\0') {
-            return Err(refused("it holds NUL bytes, so it is not plain text"));
+            return Err(refused(NOT_TEXT));
         }
         Ok(Some(text.to_owned()).filter(|text| !self.ended || !text.is_empty()))
     }
@@ -121,7 +164,9 @@ mod tests {
 
     #[test]
     fn every_way_of_saving_gives_the_same_lines() {
-        let saved: [&[u8]; 7] = [
+        let saved: [&[u8]; 9] = [
+            b"\x02\0A\xE9\0\0\x01\0B\0",
+            b"\x04\0\x01\x8DA\xE9\x02\0\x01\x8D\x03\0\x01\x8DB\xFF\xFF\xFF",
             b"A\xC3\xA9\n\nB\n",
             b"\xEF\xBB\xBFA\xC3\xA9\r\n\r\nB",
             b"A\xE9\r\rB\r\x1Ajunk",

@@ -32,9 +32,10 @@ impl Analysis<'_, '_> {
             stored: file.link_count,
             entries: names.entry_count(id),
         });
-        Ok(counted
-            .filter(|file| file.entries > 0 && file.entries != usize::from(file.stored))
-            .collect())
+        // A file from before the volume had hard links has one entry and no count.
+        let is_wrong =
+            |file: &Miscount| file.entries > 0 && file.entries != usize::from(file.stored.max(1));
+        Ok(counted.filter(is_wrong).collect())
     }
 
     pub(super) fn check_link_counts(&mut self) -> Result<(), Error> {

@@ -63,8 +63,8 @@ pub const VERBS: &[Verb] = &[Verb {
         qualifiers: &[
             &SELECTION_QUALIFIERS,
             &[
-                Qualifier::optional("SINCE", Kind::Text),
-                Qualifier::optional("BEFORE", Kind::Text),
+                Qualifier::optional("SINCE", Kind::Time),
+                Qualifier::optional("BEFORE", Kind::Time),
                 Qualifier::flag("BRIEF"),
                 Qualifier::flag("FULL"),
                 Qualifier::flag("BINARY"),

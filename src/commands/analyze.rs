@@ -18,7 +18,7 @@ use crate::progress::Held;
 use crate::rms::write_variable_record;
 use crate::session::Failure;
 use crate::session::operands::{CONFIRM, JSON, OUTPUT};
-use crate::session::selection::{Indexing, Member, Selection};
+use crate::session::selection::{DiskChoice, Indexing, Member, Selection};
 use crate::session::{Answer, Outcome, Output, Session, messages};
 use crate::vms::VmsTime;
 use crate::vms::text::counted;
@@ -69,7 +69,7 @@ impl Auditor for Listener<'_> {
                 "fid": id.map(|id| id.number), "seq": id.map(|id| id.sequence), "rvn": id.map(|id| id.rvn), "name": name, "reason": finding.cause,
             }))
         } else {
-            self.out.line(finding)
+            self.out.prose(&finding.to_string())
         };
         self.failure.hold(written)
     }
@@ -163,25 +163,35 @@ fn show_statistics(all: &Statistics, out: &Output<'_>) -> Outcome {
     out.line("")
 }
 
-/// A script from VMS names the disk again. That is allowed, but it must be the selected one.
-fn check_named_disk(session: &Session, command: &Command) -> Outcome {
+/// Selects the disk that is named, unless the user has selected one: then it must be that one.
+fn select_named_disk(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let Some(named) = command.parameter(0) else { return Ok(()) };
     let path = session.host.disk_path(named)?;
-    let is_selected = session.selected()?.members.iter().any(|member| {
-        member.image.sources().first().is_some_and(|own| host::is_same_file(own, &path))
-    });
-    if is_selected {
-        Ok(())
-    } else {
-        Err(named.refused("ANALYZE checks the selected disk; SELECT this one first").into())
+    if let Some(selection) = session.selection.as_ref().filter(|selection| !selection.is_implied) {
+        let is_selected = selection.members.iter().any(|member| {
+            member.image.sources().first().is_some_and(|own| host::is_same_file(own, &path))
+        });
+        if is_selected {
+            return Ok(());
+        }
+        return Err(named
+            .refused("ANALYZE checks the selected disk; SELECT this one first")
+            .into());
     }
+    session.deselect(out)?;
+    let mut choice = DiskChoice::read_only(&named.text, path);
+    choice.options.write = command.has("REPAIR");
+    let selection =
+        session.selection.insert(Selection::open(vec![choice], command.has("REPAIR"), out)?);
+    selection.is_implied = true;
+    selection.announce(out)
 }
 
-/// Plain ANALYZE is for a save set or a tape. Of a disk, it does not say which analysis is meant.
+/// Plain ANALYZE is for a save set or a tape. Of a disk, only /REPAIR says which analysis is meant.
 fn run_plain(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     let is_meant =
         |selection: &Selection| selection.other().is_some() || selection.physical_set().is_some();
-    if session.selection.as_ref().is_some_and(is_meant) {
+    if command.has("REPAIR") || session.selection.as_ref().is_some_and(is_meant) {
         return run(session, command, out);
     }
     let text = "ANALYZE needs more; the choices are ANALYZE/DISK_STRUCTURE, ANALYZE/AUDIT";
@@ -190,7 +200,7 @@ fn run_plain(session: &mut Session, command: &Command, out: &Output<'_>) -> Outc
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     command.needs("CONFIRM", &["REPAIR"])?;
-    check_named_disk(session, command)?;
+    select_named_disk(session, command, out)?;
     let selection = session.selected()?;
     let of_volume = command.which(&["REPAIR", "LIST", "USAGE", "STATISTICS"]);
     if let Some(archive) = selection.archive().filter(|_| of_volume.is_none()) {
@@ -251,7 +261,14 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         out.say(messages::crowded_index(index.rvn, index.percent_used, index.extents))?;
     }
     outcome.statistics.iter().try_for_each(|statistics| show_statistics(statistics, out))?;
-    summarise(&outcome, command.has("REPAIR"), out)
+    summarise(&outcome, command.has("REPAIR"), out)?;
+    if outcome.is_cut_short
+        && !out.is_json()
+        && session.selected()?.members[0].indexing != Indexing::Sweep
+    {
+        out.say(messages::try_scan())?;
+    }
+    Ok(())
 }
 
 fn summarise(outcome: &Totals, was_repairing: bool, out: &Output<'_>) -> Outcome {

@@ -15,7 +15,7 @@ pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
         parameters: &[
             Parameter::required("Files", Kind::File).list(),
-            Parameter::required("Folder", Kind::Path),
+            Parameter::required("Folder", Kind::Path).folder(),
         ],
         qualifiers: &[
             FILE_QUALIFIERS,

@@ -25,14 +25,12 @@ fn show(path: &[&Topic], out: &Output<'_>) -> Outcome {
     })?;
     if !topic.children.is_empty() {
         out.line("\n  Additional information available:\n")?;
-        let column = topic.children.iter().map(|child| child.name.len()).max().unwrap_or(0) + 2;
-        for row in topic.children.chunks((WIDTH / column).max(1)) {
+        let names: Vec<_> = topic.children.iter().flat_map(Topic::listed_names).collect();
+        let column = names.iter().map(|name| name.len()).max().unwrap_or(0) + 2;
+        for row in names.chunks((WIDTH / column).max(1)) {
             out.line(format_args!(
                 "  {}",
-                row.iter()
-                    .map(|child| format!("{:column$}", child.name))
-                    .collect::<String>()
-                    .trim_end()
+                row.iter().map(|name| format!("{name:column$}")).collect::<String>().trim_end()
             ))?;
         }
     }
@@ -49,7 +47,7 @@ fn look_up<'a>(
     let mut paths = vec![path];
     for word in words {
         let last = |path: &Vec<&'a Topic>| path[path.len() - 1];
-        let next: Vec<_> = paths
+        let mut next: Vec<_> = paths
             .iter()
             .flat_map(|path| {
                 last(path)
@@ -58,6 +56,14 @@ fn look_up<'a>(
                     .map(|topic| [&path[..], &[topic]].concat())
             })
             .collect();
+        if next.is_empty() {
+            next = paths
+                .iter()
+                .flat_map(|path| {
+                    last(path).paths_to(word).into_iter().map(|below| [&path[..], &below].concat())
+                })
+                .collect();
+        }
         if next.is_empty() {
             let names =
                 paths.iter().flat_map(|path| &last(path).children).map(|topic| topic.name.as_str());

@@ -33,7 +33,8 @@ mod undelete;
 mod undo;
 mod write;
 
+mod shell_words;
 mod table;
 mod verb;
 
-pub use table::{execute, syntaxes};
+pub use table::{execute, looks_like_command, syntaxes};

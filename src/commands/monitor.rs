@@ -29,6 +29,7 @@ const CLASS_QUALIFIERS: &[Qualifier] = &[
     Qualifier::flag("TOPDIO"),
     Qualifier::flag("TOPBIO"),
     Qualifier::flag("TOPFAULT"),
+    Qualifier::flag("TOPRBS").later(),
 ];
 
 pub const VERBS: &[Verb] = &[Verb {
@@ -39,8 +40,8 @@ pub const VERBS: &[Verb] = &[Verb {
                 Qualifier::optional("INPUT", Kind::Paths),
                 Qualifier::optional("SUMMARY", Kind::Path),
                 Qualifier::optional("DISPLAY", Kind::Path),
-                Qualifier::required("BEGINNING", Kind::Text),
-                Qualifier::required("ENDING", Kind::Text),
+                Qualifier::required("BEGINNING", Kind::Time),
+                Qualifier::required("ENDING", Kind::Time),
                 Qualifier::required("INTERVAL", Kind::Text),
                 Qualifier::flag("BY_NODE"),
                 Qualifier::flag("HEADER"),
@@ -64,6 +65,7 @@ fn apply(view: &mut View, name: &str, is_on: bool, values: &[Value]) -> Result<b
         ("TOPDIO", "diocnt"),
         ("TOPBIO", "biocnt"),
         ("TOPFAULT", "pageflts"),
+        ("TOPRBS", "rbstran"),
     ];
     match (name, busiest.iter().find(|top| top.0 == name)) {
         ("PERCENT", _) if view.class.has_shares() => view.in_percent = is_on,

@@ -3,6 +3,7 @@ use crate::dcl::{Command, Kind, Parameter, Syntax};
 use crate::device::image::{Image, OpenOptions};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::progress::{Position, Progress};
+use crate::session::host_paths::with_default_type;
 use crate::session::operands::SAVED_BLOCKS;
 use crate::session::operands::{BLOCKS, block_range};
 use crate::session::{Outcome, Output, Session, messages};
@@ -19,7 +20,7 @@ pub const VERBS: &[Verb] = &[Verb {
 }];
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
-    let path = session.host.path_or(command.parameter(0), SAVED_BLOCKS)?;
+    let path = with_default_type(session.host.path_or(command.parameter(0), SAVED_BLOCKS)?, "DMP");
     let source =
         Image::open(&path, &OpenOptions { plain_file: true, ..OpenOptions::default() }, out)?;
     let wrong_size =

@@ -66,10 +66,7 @@ pub const VERBS: &[Verb] = &[
         },
         run: |session, command, out| {
             select(session, command, out)?;
-            session
-                .selection
-                .as_ref()
-                .map_or(Ok(()), |selection| selection.warn_of_other_users(out))
+            session.selection.as_ref().map_or(Ok(()), |selection| selection.announce(out))
         },
     },
     Verb {

@@ -5,9 +5,17 @@ use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use crate::dcl::{self, Form, Kind, Syntax, Takes};
 use crate::{commands, help};
 
-#[derive(Default)]
+type VolumeNames = Box<dyn Fn(&str) -> Vec<String>>;
+
 pub struct Completion {
     files: FilenameCompleter,
+    volume_names: VolumeNames,
+}
+
+impl Completion {
+    pub fn new(volume_names: impl Fn(&str) -> Vec<String> + 'static) -> Self {
+        Self { files: FilenameCompleter::default(), volume_names: Box::new(volume_names) }
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -16,6 +24,8 @@ enum Expected {
     Words(usize, Vec<String>),
     /// A path that starts at this byte.
     Path(usize),
+    /// A name on the volume that starts at this byte.
+    File(usize),
     Nothing,
 }
 
@@ -126,6 +136,9 @@ fn expected(line: &str) -> Expected {
         Some(Kind::Path | Kind::Rest) => {
             Expected::Path(token.rfind(',').map_or(token_at, |comma| token_at + comma + 1))
         }
+        Some(Kind::File) => {
+            Expected::File(token.rfind(',').map_or(token_at, |comma| token_at + comma + 1))
+        }
         Some(Kind::Address) => Expected::Words(
             start,
             crate::session::operands::field_names()
@@ -183,6 +196,13 @@ impl Completer for Completion {
                 }
                 Ok((start + offset, paths))
             }
+            Expected::File(start) => {
+                let names = (self.volume_names)(&line[start..]).into_iter();
+                Ok((
+                    start,
+                    names.map(|name| Pair { display: name.clone(), replacement: name }).collect(),
+                ))
+            }
             Expected::Nothing => Ok((cursor, Vec::new())),
         }
     }
@@ -219,6 +239,19 @@ mod tests {
         assert_eq!(offered("deposit/word fileo"), ["FILEOWNER"]);
         assert_eq!(offered("exa hm2$t_vol"), ["HM2$T_VOLNAME"]);
         assert_eq!(offered("help ods2 home homel"), ["HOMELBN"]);
+    }
+
+    #[test]
+    fn a_name_on_the_volume_is_expected_wherever_one_may_stand() {
+        for (line, start) in [
+            ("type [smith]lo", 5),
+            ("dir/size a.b,c", 13),
+            ("set default [s", 12),
+            ("dump/header l", 12),
+            ("search ", 7),
+        ] {
+            assert_eq!(expected(line), Expected::File(start), "{line}");
+        }
     }
 
     #[test]

@@ -32,11 +32,30 @@ pub struct Script {
     /// The number of the line last taken.
     pub line: usize,
     pub is_standard_input: bool,
+    pub stage: Stage,
+}
+
+/// How far a VMS command procedure has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    /// No line has begun with a dollar sign.
+    Plain,
+    Procedure,
+    /// The program has had its EXIT, and only DCL goes on.
+    AfterProgram,
+    /// `$ EXIT` has been passed.
+    Ended,
 }
 
 impl Script {
     fn new(name: String, lines: Lines) -> Self {
-        Self { name, lines: lines.peekable(), line: 0, is_standard_input: false }
+        Self {
+            name,
+            lines: lines.peekable(),
+            line: 0,
+            is_standard_input: false,
+            stage: Stage::Plain,
+        }
     }
 
     pub fn of_file(name: String, reader: impl BufRead + 'static) -> Self {
@@ -63,18 +82,37 @@ impl Script {
         self.lines.next().inspect(|_| self.line += 1)
     }
 
+    fn peek_line(&mut self) -> Option<String> {
+        Some(match self.lines.peek()? {
+            Ok(line) => dcl::read_line(line, true).text.trim().to_owned(),
+            Err(error) => error.to_string(),
+        })
+    }
+
     /// What the next line says, without taking it. Lines that say nothing are passed over.
     pub fn peek(&mut self) -> Option<String> {
         loop {
-            let said = match self.lines.peek()? {
-                Ok(line) => dcl::read_line(line, true)
-                    .map_or_else(|_| line.clone(), |line| line.text.trim().to_owned()),
-                Err(error) => error.to_string(),
-            };
-            if !said.is_empty() {
+            let said = self.peek_line()?;
+            if !said.is_empty() && said != "$" {
                 return Some(said);
             }
             self.next_line();
         }
+    }
+
+    /// Whether the program has no more commands here. A line of DCL ends its input.
+    pub fn is_at_end(&mut self) -> bool {
+        self.peek().is_none_or(|said| said.starts_with('$'))
+    }
+
+    /// Passes over input that the program has not read, as DCL does. Returns whether more follows.
+    pub fn skip_to_dcl(&mut self) -> bool {
+        while let Some(said) = self.peek_line() {
+            if said.starts_with('$') {
+                return true;
+            }
+            self.next_line();
+        }
+        false
     }
 }

@@ -25,6 +25,15 @@ pub enum Typed {
     Gone,
 }
 
+/// Gives the names on the volume that start with some text.
+pub type VolumeNames<'a> = &'a dyn Fn(&str) -> Vec<String>;
+
+enum Event {
+    Typed(Typed),
+    /// Only the session's thread can read the volume.
+    WantsNames(String, Sender<Vec<String>>),
+}
+
 struct Query {
     prompt: String,
     /// Text to start the line with.
@@ -36,10 +45,10 @@ struct Query {
 /// end the session in good order.
 pub struct Prompt {
     queries: Sender<Query>,
-    answers: Receiver<Typed>,
+    answers: Receiver<Event>,
 }
 
-fn serve(queries: &Receiver<Query>, answers: &Sender<Typed>) -> rustyline::Result<()> {
+fn serve(queries: &Receiver<Query>, answers: &Sender<Event>) -> rustyline::Result<()> {
     let config = Config::builder()
         .max_history_size(HISTORY_LINES)?
         .completion_type(CompletionType::List)
@@ -52,7 +61,13 @@ fn serve(queries: &Receiver<Query>, answers: &Sender<Typed>) -> rustyline::Resul
     // History is a convenience, and nothing is lost without it.
     history.iter().for_each(|path| _ = editor.load_history(path));
     for Query { prompt, initial, is_command } in queries {
-        editor.set_helper(is_command.then(Completion::default));
+        let session = answers.clone();
+        let names = move |typed: &str| {
+            let (reply, names) = mpsc::channel();
+            let _ = session.send(Event::WantsNames(typed.to_owned(), reply));
+            names.recv().unwrap_or_default()
+        };
+        editor.set_helper(is_command.then(|| Completion::new(names)));
         let typed = match editor.readline_with_initial(&prompt, (&initial, "")) {
             Ok(line) => Typed::Line(line),
             Err(ReadlineError::Interrupted) => Typed::Abandoned,
@@ -66,7 +81,7 @@ fn serve(queries: &Receiver<Query>, answers: &Sender<Typed>) -> rustyline::Resul
             host::prepare_state_folder_for(path);
             let _ = editor.add_history_entry(line.trim()).and_then(|_| editor.append_history(path));
         }
-        if answers.send(typed).is_err() {
+        if answers.send(Event::Typed(typed)).is_err() {
             break;
         }
     }
@@ -84,16 +99,20 @@ impl Prompt {
         &self,
         prompt: &str,
         initial: String,
-        is_command: bool,
+        names: Option<VolumeNames<'_>>,
         signals: &Signals,
     ) -> Typed {
+        let is_command = names.is_some();
         let modes = Modes::current();
         if self.queries.send(Query { prompt: prompt.to_owned(), initial, is_command }).is_err() {
             return Typed::Gone;
         }
         loop {
             match self.answers.recv_timeout(Duration::from_millis(100)) {
-                Ok(typed) => return typed,
+                Ok(Event::Typed(typed)) => return typed,
+                Ok(Event::WantsNames(typed, reply)) => {
+                    let _ = reply.send(names.map_or_else(Vec::new, |names| names(&typed)));
+                }
                 Err(RecvTimeoutError::Timeout) if !signals.is_terminated() => {}
                 Err(_) => {
                     // The editor is left behind in the middle of a line, with bracketed paste on.

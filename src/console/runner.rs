@@ -3,15 +3,17 @@
 use std::fs::File;
 use std::io::{self, BufReader, IsTerminal};
 
-use super::input::Script;
+use super::input::{Script, Stage};
 use super::prompt::Typed;
 use super::terminal::Terminal;
 use super::{Invocation, Status};
 use crate::commands;
 use crate::dcl;
+use crate::dcl::procedure::Procedure;
 use crate::host::process::Signals;
-use crate::session::host_paths::with_default_type;
-use crate::session::{Failure, Frontend, Message, Outcome, Session, Stream, messages};
+use crate::session::host_paths::{quoted_path, with_default_type};
+use crate::session::operands::volume_names;
+use crate::session::{Failure, Frontend, Outcome, Session, Stream, messages};
 use crate::text_lines::LONGEST_LINE;
 use crate::vms::text::printable;
 
@@ -26,34 +28,21 @@ enum Next {
     End,
 }
 
-struct Runner {
-    session: Session,
-    terminal: Terminal,
+pub(super) struct Runner {
+    pub(super) session: Session,
+    pub(super) terminal: Terminal,
+    pub(super) procedure: Procedure,
     has_prompt: bool,
     has_failed: bool,
+    /// Set by a failure that SET NOON must not pass.
+    pub(super) must_stop_scripts: bool,
     /// The line at which the current command of a script starts.
-    first_line: usize,
+    pub(super) first_line: usize,
     /// Further lines of one paste.
     pasted: std::collections::VecDeque<String>,
 }
 
-/// The SELECT that the IMAGE argument stands for. A name that is a file is taken literally.
-fn opening_command(invocation: &Invocation) -> Option<Result<String, Message>> {
-    let image = invocation.image.as_ref()?;
-    let Some(name) = image.to_str() else {
-        return Some(Err(messages::cannot_read(
-            image,
-            "its name is not UTF-8; give it another with ln -s",
-        )));
-    };
-    let is_plain = !image.exists()
-        && !name.contains([' ', '"', '!', '\t'])
-        && (name.contains(',') || !name.contains('/'));
-    let name =
-        if is_plain { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) };
-    Some(Ok(format!("SELECT {name}{}", if invocation.write { " /WRITE" } else { "" })))
-}
-
+/// Runs the `diskblock` program on this process's standard streams, and takes over its signals.
 pub fn run(invocation: &Invocation) -> io::Result<Status> {
     let has_prompt = invocation.commands.is_empty() && io::stdin().is_terminal();
     let terminal = Terminal::new(Signals::install()?, has_prompt);
@@ -61,7 +50,9 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
         session: Session::new(commands::syntaxes().collect(), invocation.json),
         terminal,
         has_prompt,
+        procedure: Procedure::default(),
         has_failed: false,
+        must_stop_scripts: false,
         first_line: 0,
         pasted: [].into(),
     };
@@ -73,8 +64,12 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
         let shown = runner.terminal.write(runner.text_stream(), banner.as_bytes());
         runner.conclude(shown);
     }
-    let opened = opening_command(invocation).map_or(Ok(()), |command| {
-        commands::execute(&mut runner.session, &command?, &runner.terminal)
+    let opened = invocation.image.as_ref().map_or(Ok(()), |image| {
+        commands::execute(
+            &mut runner.session,
+            &invocation.opening_command(image)?,
+            &runner.terminal,
+        )
     });
     if runner.conclude(opened) || has_prompt {
         let script = if invocation.commands.is_empty() {
@@ -89,7 +84,7 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
 }
 
 impl Runner {
-    fn text_stream(&self) -> Stream {
+    pub(super) fn text_stream(&self) -> Stream {
         if self.session.prefers_json { Stream::Error } else { Stream::Output }
     }
 
@@ -102,7 +97,22 @@ impl Runner {
                 Err(failure) => Err(failure),
             };
             self.conclude(outcome);
+            self.return_to_procedure();
         }
+    }
+
+    pub(super) fn end_script(&mut self) {
+        let ended = self.terminal.scripts.borrow_mut().pop();
+        self.session.has_exited |= ended.is_some_and(|script| script.stage == Stage::AfterProgram);
+    }
+
+    fn prompt(&self, is_first: bool) -> String {
+        let mode = match &self.session.selection {
+            Some(selection) if selection.is_draft() => "[draft] ",
+            Some(selection) if selection.is_writable() => "[write] ",
+            _ => "",
+        };
+        if is_first { format!("{mode}{PROMPT}") } else { format!("_{PROMPT}") }
     }
 
     /// One physical line. None at the end of a script, or when a person gives the line up.
@@ -120,7 +130,10 @@ impl Runner {
             self.terminal.signals.clear_interrupt();
             return Ok(
                 match self.has_prompt.then(|| {
-                    self.terminal.read_line(if is_first { PROMPT } else { "_DISKBLOCK> " }, true)
+                    self.terminal.read_line(
+                        &self.prompt(is_first),
+                        Some(&|typed| volume_names(&self.session, typed)),
+                    )
                 }) {
                     Some(Typed::Line(lines)) => {
                         self.pasted = lines.split(['\n', '\r']).map(str::to_owned).collect();
@@ -143,7 +156,8 @@ impl Runner {
             }
             Some(line) => line.map_err(|cause| messages::bad_script(&name, cause))?,
             None if is_first => {
-                return Ok(self.terminal.scripts.borrow_mut().pop().map(|_| Next::Nothing));
+                self.end_script();
+                return Ok(Some(Next::Nothing));
             }
             None => {
                 return Err(messages::bad_script(
@@ -170,8 +184,12 @@ impl Runner {
                 Some(Next::Command(line)) => line,
                 other => return Ok(other.unwrap_or(Next::Nothing)),
             };
-            let line = dcl::read_line(&physical, is_first)
-                .map_err(|error| messages::syntax_error(&error, &physical))?;
+            let line = dcl::read_line(&physical, is_first);
+            if let Some(rest) =
+                line.after_semicolon.filter(|rest| commands::looks_like_command(rest))
+            {
+                self.terminal.say(Stream::Error, &messages::second_command(rest))?;
+            }
             // The rest of an overlong command is still read, so that it cannot run as commands of its own.
             if command.len() <= LONGEST_LINE {
                 command += line.text;
@@ -191,11 +209,15 @@ impl Runner {
         Ok(if command.trim().is_empty() { Next::Nothing } else { Next::Command(command) })
     }
 
-    fn perform(&mut self, command: &str) -> Outcome {
+    pub(super) fn perform(&mut self, command: &str) -> Outcome {
+        if let Some(line) = command.strip_prefix('$') {
+            return self.perform_dcl(line);
+        }
         let Some(name) = command.strip_prefix('@').map(str::trim) else {
             return commands::execute(&mut self.session, command, &self.terminal);
         };
-        let path = dcl::unquoted(name).map_or_else(|| self.session.host.expand(name), Into::into);
+        let path = dcl::unquoted(name)
+            .map_or_else(|| self.session.host.expand(name), |name| quoted_path(&name));
         let path = with_default_type(path, "COM");
         let name = path.display().to_string();
         let mut scripts = self.terminal.scripts.borrow_mut();
@@ -227,7 +249,9 @@ impl Runner {
         self.has_failed |= !self.has_prompt;
         self.terminal.signals.clear_interrupt();
         self.pasted.clear();
-        let stops = self.terminal.stops_on_error.get() || is_cancelled;
+        let stops = std::mem::take(&mut self.must_stop_scripts)
+            || self.terminal.stops_on_error.get()
+            || is_cancelled;
         let mut scripts = self.terminal.scripts.borrow_mut();
         let places = scripts.iter().rev().enumerate().map(|(depth, script)| {
             (if depth == 0 { self.first_line } else { script.line }, &script.name)

@@ -8,7 +8,7 @@ use std::process::{ExitStatus, Stdio};
 
 use super::input::Script;
 use super::printer::Printer;
-use super::prompt::{Prompt, Typed};
+use super::prompt::{Prompt, Typed, VolumeNames};
 use super::screen;
 use super::watcher::Watcher;
 use crate::editor::Editing;
@@ -16,6 +16,8 @@ use crate::editor::Screen;
 use crate::host::process::{self, Signals};
 use crate::progress::{Cancelled, Position, Progress};
 use crate::session::{Answer, Failure, Frontend, Message, Outcome, Setting, Stream, messages};
+
+use crate::vms::text::wrapped;
 
 const MORE: &str = "Press RETURN for more, or Q to stop";
 
@@ -37,6 +39,21 @@ pub struct Terminal {
     rows_shown: Cell<usize>,
     /// Set once the user has stopped the output of a command.
     is_muted: Cell<bool>,
+}
+
+/// Columns and rows.
+fn screen_size() -> (usize, usize) {
+    match crossterm::terminal::size() {
+        Ok((columns @ 1.., rows)) => (columns.into(), rows.into()),
+        _ => (80, 24),
+    }
+}
+
+/// The columns that a line takes. Colour codes take none.
+fn shown_width(line: &[u8]) -> usize {
+    let line = String::from_utf8_lossy(line);
+    let cells = line.trim_end_matches('\n').split('\t').map(textwrap::core::display_width);
+    cells.reduce(|before, cell| (before + 1).next_multiple_of(8) + cell).unwrap_or(0)
 }
 
 impl Terminal {
@@ -92,7 +109,8 @@ impl Terminal {
     }
 
     /// Reads a line from the person at the terminal, starting with what they typed ahead.
-    pub fn read_line(&self, prompt: &str, is_command: bool) -> Typed {
+    /// It is a command if there are `names` to complete.
+    pub fn read_line(&self, prompt: &str, names: Option<VolumeNames<'_>>) -> Typed {
         // A failure shows again when the next command ends.
         let _ = self.printer.borrow_mut().flush();
         self.watcher.borrow_mut().rest();
@@ -115,7 +133,7 @@ impl Terminal {
                 .show(Stream::Error, format!("{prompt}{text}\n").as_bytes());
             Typed::Line(text)
         } else {
-            self.prompt.get_or_init(Prompt::new).read(prompt, text, is_command, &self.signals)
+            self.prompt.get_or_init(Prompt::new).read(prompt, text, names, &self.signals)
         };
         if let Typed::Line(line) = &typed {
             self.log(&format!("{prompt}{line}\n"));
@@ -126,9 +144,8 @@ impl Terminal {
 
     /// Waits at the end of a screenful, if `line` would not fit on it.
     fn turn_page(&self, line: &[u8]) -> Outcome {
-        let (columns, rows) = crossterm::terminal::size()
-            .map_or((80, 24), |(columns, rows)| (usize::from(columns), usize::from(rows)));
-        let height = line.len().saturating_sub(1).div_ceil(columns.max(1)).max(1);
+        let (columns, rows) = screen_size();
+        let height = shown_width(line).div_ceil(columns).max(1);
         if rows > 2 && self.rows_shown.get() + height >= rows && self.rows_shown.get() > 0 {
             let show = |text: &str| {
                 self.printer
@@ -215,7 +232,16 @@ impl Frontend for Terminal {
             'E' | 'F' => "31",
             _ => "",
         };
-        let text = message.to_string();
+        let is_shown = if stream == Stream::Error {
+            io::stderr().is_terminal()
+        } else {
+            self.output_is_terminal
+        };
+        let text = if is_shown {
+            wrapped(&message.to_string(), screen_size().0)
+        } else {
+            message.to_string()
+        };
         match text
             .split_once(',')
             .filter(|_| !colour.is_empty() && self.colours[usize::from(stream == Stream::Error)])
@@ -232,13 +258,7 @@ impl Frontend for Terminal {
     }
 
     fn width(&self) -> Option<usize> {
-        self.output_is_terminal.then(|| {
-            crossterm::terminal::size()
-                .ok()
-                .map(|(columns, _)| usize::from(columns))
-                .filter(|&columns| columns > 0)
-                .unwrap_or(80)
-        })
+        self.output_is_terminal.then(|| screen_size().0)
     }
 
     fn has_colour(&self) -> bool {
@@ -246,7 +266,7 @@ impl Frontend for Terminal {
     }
 
     fn prompt(&self, prompt: &str) -> Option<String> {
-        if let Typed::Line(line) = self.is_interactive().then(|| self.read_line(prompt, false))? {
+        if let Typed::Line(line) = self.is_interactive().then(|| self.read_line(prompt, None))? {
             Some(line)
         } else {
             None
@@ -274,8 +294,7 @@ impl Frontend for Terminal {
     }
 
     fn is_at_end(&self) -> bool {
-        !self.has_prompt
-            && self.scripts.borrow_mut().iter_mut().all(|script| script.peek().is_none())
+        !self.has_prompt && self.scripts.borrow_mut().iter_mut().all(Script::is_at_end)
     }
 
     fn set(&self, setting: Setting) {

@@ -73,6 +73,15 @@ pub struct Given {
     pub at: usize,
 }
 
+/// `new/deleted`: one path, or a path and a qualifier.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Guess {
+    pub path: String,
+    pub qualifiers: String,
+    /// Which of the two it was taken for.
+    pub is_all_path: bool,
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Command {
     pub syntax: &'static Syntax,
@@ -81,11 +90,18 @@ pub struct Command {
     pub(super) parameters: Vec<Vec<Value>>,
     /// In the order typed.
     pub qualifiers: Vec<Given>,
+    pub guesses: Vec<Guess>,
 }
 
 impl Command {
     pub(super) fn new(syntax: &'static Syntax, text: &str) -> Self {
-        Self { syntax, text: text.to_owned(), parameters: Vec::new(), qualifiers: Vec::new() }
+        Self {
+            syntax,
+            text: text.to_owned(),
+            parameters: Vec::new(),
+            qualifiers: Vec::new(),
+            guesses: Vec::new(),
+        }
     }
 
     /// As in DCL, the last mention of a qualifier is the one that counts.
@@ -150,6 +166,14 @@ impl Command {
             .get(index)
             .filter(|next| next.is_required && self.which(next.unless).is_none())
             .map(|_| index)
+    }
+
+    /// Whether `value` was typed with lower-case letters that it has lost.
+    pub fn was_upper_cased(&self, value: &Value) -> bool {
+        let typed = self.text.get(value.at..value.at + value.text.len());
+        !value.is_quoted
+            && typed
+                .is_some_and(|typed| typed != value.text && typed.eq_ignore_ascii_case(&value.text))
     }
 
     /// An error about the qualifier `name`, which points at it.

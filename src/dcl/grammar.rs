@@ -2,14 +2,15 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_while, take_while1};
-use nom::character::complete::{anychar, char, one_of};
+use nom::character::complete::{alpha1, anychar, char, digit1, one_of, space1};
 use nom::combinator::{cut, opt, peek, recognize, value, verify};
 use nom::error::{Error, ErrorKind};
-use nom::multi::{fold_many0, fold_many1, separated_list1};
+use nom::multi::{fold_many0, fold_many1, many1_count, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 
 use super::{Kind, Value};
+use crate::vms::date_spelling::month_of;
 
 /// How deep lists may nest.
 const DEEPEST_LIST: usize = 16;
@@ -89,6 +90,22 @@ fn atom<'a>(stops: &'static str) -> impl Parser<&'a str, Output = String, Error 
     )
 }
 
+/// An unquoted date with the time of day that follows it, which must not pass for a parameter.
+fn moment(input: &str) -> IResult<&str, &str> {
+    let month = || verify(alpha1, |word: &str| month_of(word).is_some());
+    let date = alt((
+        recognize((digit1, many1_count((char('/'), digit1)), opt(atom("")))),
+        recognize((digit1, space1, month(), space1, digit1, opt(atom("")))),
+        recognize((month(), space1, opt((digit1, opt(char(',')), space1, peek(year))), year)),
+        recognize(atom("")),
+    ));
+    recognize((date, opt((space1, digit1, char(':'), opt(atom("")))))).parse(input)
+}
+
+fn year(input: &str) -> IResult<&str, &str> {
+    verify(digit1, |digits: &str| digits.len() == 4).parse(input)
+}
+
 /// Parses values, and notes where in the command each one starts.
 #[derive(Clone, Copy)]
 pub struct Values {
@@ -142,7 +159,10 @@ impl Values {
             Kind::List => self.list(input, 1, false),
             Kind::Keywords(_) => self.list(input, 1, true),
             Kind::Rest => Ok(("", vec![self.value(input, input.to_owned())])),
-            Kind::Text | Kind::File | Kind::Address | Kind::Path | Kind::Paths => {
+            Kind::Time if !input.starts_with('"') => moment(input).map(|(rest, text)| {
+                (rest, vec![self.value(input, text.replace('"', "").to_ascii_uppercase())])
+            }),
+            Kind::Text | Kind::Time | Kind::File | Kind::Address | Kind::Path | Kind::Paths => {
                 self.text(input).map(|(rest, value)| (rest, vec![value]))
             }
         }

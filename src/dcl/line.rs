@@ -1,6 +1,4 @@
-//! One physical line: comments, continuation, and the wrapping of a VMS command procedure.
-
-use super::{SyntaxError, SyntaxFault, abbreviates};
+//! One physical line: its comment and its continuation.
 
 const PROMPT: &str = "DISKBLOCK>";
 
@@ -9,64 +7,61 @@ pub struct Line<'a> {
     /// Without its comment and continuation mark; it may be empty.
     pub text: &'a str,
     pub continues: bool,
+    /// Words after a semicolon, which may have been meant as a second command.
+    pub after_semicolon: Option<&'a str>,
 }
 
-fn without_comment(line: &str) -> (&str, bool) {
-    let (mut quoted, mut escaped, mut after_space) = (false, false, true);
+struct Scanned<'a> {
+    text: &'a str,
+    in_quotes: bool,
+    after_semicolon: Option<&'a str>,
+}
+
+fn scan(line: &str) -> Scanned<'_> {
+    let (mut quoted, mut escaped, mut after_semicolon) = (false, false, None);
     for (at, character) in line.char_indices() {
-        let stands_alone =
-            || after_space && line[at + 1..].chars().next().is_none_or(char::is_whitespace);
-        match character {
-            '"' if !escaped => quoted = !quoted,
-            '!' if !quoted && !escaped => return (&line[..at], false),
-            ';' if !quoted && stands_alone() => return (&line[..at], false),
-            _ => {}
+        let (before, after) = (&line[..at], &line[at + character.len_utf8()..]);
+        let is_plain = !quoted && !escaped;
+        if character == ';'
+            && is_plain
+            && !before.is_empty()
+            && after.trim_start().starts_with(char::is_alphabetic)
+        {
+            after_semicolon = after_semicolon.or(Some(after.trim()));
         }
-        escaped = character == '^' && !quoted && !escaped;
-        after_space = character.is_whitespace();
+        let stands_alone = || {
+            before.chars().next_back().is_none_or(char::is_whitespace)
+                && after.chars().next().is_none_or(char::is_whitespace)
+        };
+        if is_plain && (character == '!' || character == ';' && stands_alone()) {
+            return Scanned { text: before, in_quotes: false, after_semicolon };
+        }
+        quoted ^= character == '"' && !escaped;
+        escaped = character == '^' && is_plain;
     }
-    (line, quoted)
+    Scanned { text: line, in_quotes: quoted, after_semicolon }
 }
 
-/// Whether the DCL command `text` only starts or ends this program.
-fn is_wrapper(text: &str) -> bool {
-    let upper = text.to_ascii_uppercase();
-    let mut words = upper.split_whitespace();
-    let verb = words.next().map(|verb| verb.split('/').next().unwrap_or(verb));
-    let names_this_program = |image: &str| {
-        let name = image.rsplit([':', ']', '>']).next().unwrap_or(image);
-        name.split(['.', ';']).next() == Some("DISKBLOCK")
-    };
-    match verb {
-        None | Some("EXIT") => true,
-        Some(verb) if abbreviates(verb, "RUN") || abbreviates(verb, "MCR") => {
-            words.next().is_some_and(names_this_program) && words.next().is_none()
-        }
-        Some(_) => false,
+/// `line` without a prompt that was pasted with it, such as `[draft] DISKBLOCK>`.
+fn without_prompt(line: &str) -> &str {
+    let mode = line.strip_prefix('[').and_then(|rest| rest.split_once("] "));
+    let start = mode.map_or(line, |(_, rest)| rest);
+    match start.split_at_checked(PROMPT.len()) {
+        Some((prompt, rest)) if prompt.eq_ignore_ascii_case(PROMPT) => rest.trim_start(),
+        _ => line,
     }
 }
 
 /// Reads a line; `is_first` is false if it continues an earlier one.
-pub fn read_line(line: &str, is_first: bool) -> Result<Line<'_>, SyntaxError> {
-    let mut line = line;
-    if is_first {
-        line = line.trim_start();
-        if line.get(..PROMPT.len()).is_some_and(|start| start.eq_ignore_ascii_case(PROMPT)) {
-            line = line[PROMPT.len()..].trim_start();
-        }
+pub fn read_line(line: &str, is_first: bool) -> Line<'_> {
+    let line = if is_first { without_prompt(line.trim_start()) } else { line };
+    if is_first && line.starts_with('#') {
+        return Line { text: "", continues: false, after_semicolon: None };
     }
-    let (text, in_quotes) = without_comment(line);
+    let Scanned { text, in_quotes, after_semicolon } = scan(line);
     let text = text.trim_end();
-    match text.strip_prefix('$').filter(|_| is_first) {
-        Some(command) if is_wrapper(command) => Ok(Line { text: "", continues: false }),
-        Some(_) => Err(SyntaxError::new(
-            SyntaxFault::UnknownVerb,
-            None,
-            format!("\"{text}\" is a command for VMS, not for DISKBLOCK; remove it"),
-        )),
-        None => Ok(match text.strip_suffix('-').filter(|_| !in_quotes) {
-            Some(start) => Line { text: start, continues: true },
-            None => Line { text, continues: false },
-        }),
+    match text.strip_suffix('-').filter(|_| !in_quotes) {
+        Some(start) => Line { text: start, continues: true, after_semicolon },
+        None => Line { text, continues: false, after_semicolon },
     }
 }

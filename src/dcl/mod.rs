@@ -7,13 +7,14 @@ mod grammar;
 mod line;
 mod parse;
 mod path;
+pub mod procedure;
 mod resolve;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod words;
 
-pub use command::{Command, Value};
+pub use command::{Command, Guess, Value};
 pub use error::{SyntaxError, SyntaxFault};
 pub use grammar::unquoted;
 pub use line::read_line;

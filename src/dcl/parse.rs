@@ -3,9 +3,9 @@
 use nom::Parser;
 use nom::error::ErrorKind;
 
-use super::command::Given;
+use super::command::{Given, Guess};
 use super::grammar::{Values, comma, equals, qualifier_name, quoted, word};
-use super::path::{IsDirectory, starts_path, unquoted_path};
+use super::path::{IsDirectory, PathSite, starts_path};
 use super::resolve::{resolve_keyword, resolve_qualifier, unrecognised};
 use super::{
     Command, Form, Kind, Syntax, SyntaxError, SyntaxFault, Takes, Value, Word, abbreviates, choose,
@@ -94,7 +94,7 @@ pub fn parse(
             .filter(|_| !awaits_keyword)
             .map(|index| (index, syntax.parameters[index].kind));
         let is_parameter = match next {
-            _ if reader.rest.is_empty() => break,
+            _ if reader.rest.is_empty() || reader.is_at_comment() => break,
             _ if !reader.rest.starts_with('/') => true,
             Some((_, Kind::Rest)) => true,
             Some((_, Kind::Path)) => starts_path(reader.rest, syntax, is_directory),
@@ -107,17 +107,10 @@ pub fn parse(
             }
             _ if comma(reader.rest).is_ok() => reader.further_item()?,
             Some((index, _)) => reader.parameter(index)?,
-            None => {
-                return Err(reader.error(
-                    SyntaxFault::TooManyParameters,
-                    format!(
-                        "Too many parameters for {}; put a value that holds spaces in quotes",
-                        syntax.title()
-                    ),
-                ));
-            }
+            None => return Err(reader.too_many_parameters()),
         }
     }
+
     reader.command.check_conflicts()?;
     Ok(reader.command)
 }
@@ -131,6 +124,43 @@ impl<'a> Reader<'a> {
         SyntaxError::new(fault, self.at(), text)
     }
 
+    /// A `#` starts a comment wherever it cannot be meant as a value.
+    fn is_at_comment(&self) -> bool {
+        let Some(after) = self.rest.strip_prefix('#') else { return false };
+        let Some(index) = self.next_parameter() else { return true };
+        let next = self.command.syntax.parameters[index];
+        let is_replaced = self.command.which(next.unless).is_some();
+        let stands_alone =
+            after.starts_with(char::is_whitespace) && !after.trim_start().starts_with('/');
+        is_replaced || stands_alone && !next.is_required && next.kind != Kind::Rest
+    }
+
+    fn too_many_parameters(&self) -> SyntaxError {
+        let syntax = self.command.syntax;
+        let advice = match syntax.parameters.last().map(|last| last.kind) {
+            _ if self.line[..self.at()].trim_end().ends_with(';')
+                || self.rest.starts_with([';', '&']) =>
+            {
+                "give each command a line or a -c of its own"
+            }
+            _ if self.rest.starts_with(['|', '>']) => {
+                "there are no pipes here, but /OUTPUT writes a file"
+            }
+            _ if self.rest.starts_with('-') => "a qualifier starts with a slash",
+            Some(Kind::Path) => "put a path that holds spaces in quotes",
+            Some(Kind::Text) => "put a value that holds spaces in quotes",
+            _ if syntax.parameters.last().is_some_and(|last| last.is_list) => {
+                "put commas between the items of a list"
+            }
+            Some(_) => "HELP shows what it takes",
+            None => "it takes none",
+        };
+        self.error(
+            SyntaxFault::TooManyParameters,
+            format!("Too many parameters for {}; {advice}", syntax.title()),
+        )
+    }
+
     fn next_parameter(&self) -> Option<usize> {
         let (declared, given) = (self.command.syntax.parameters, self.command.parameters.len());
         (given < declared.len())
@@ -138,7 +168,26 @@ impl<'a> Reader<'a> {
             .or(declared.last().filter(|last| last.is_repeated).map(|_| declared.len() - 1))
     }
 
-    fn values(&mut self, kind: Kind, in_list: bool) -> Result<Vec<Value>, SyntaxError> {
+    fn unquoted_path(&mut self, is_in_list: bool, is_folder: bool) -> &'a str {
+        let (syntax, is_directory) = (self.command.syntax, self.is_directory);
+        let path = PathSite { syntax, is_directory, is_in_list, is_folder }.read(self.rest);
+        if let Some(slash) = path.doubtful_slash {
+            let (before, after) = self.rest.split_at(slash);
+            self.command.guesses.push(Guess {
+                path: before.to_owned(),
+                qualifiers: after.split_whitespace().next().unwrap_or(after).to_owned(),
+                is_all_path: path.text.len() > slash,
+            });
+        }
+        path.text
+    }
+
+    fn values(
+        &mut self,
+        kind: Kind,
+        in_list: bool,
+        is_folder: bool,
+    ) -> Result<Vec<Value>, SyntaxError> {
         if kind == Kind::Paths {
             return self.paths();
         }
@@ -147,15 +196,17 @@ impl<'a> Reader<'a> {
             Kind::Path if self.rest.starts_with('"') => {
                 quoted.map(|text| vec![values.value(self.rest, text)]).parse(self.rest)
             }
-            Kind::Path => {
-                match unquoted_path(self.rest, self.command.syntax, in_list, self.is_directory) {
-                    "" => values.of_kind(self.rest, kind),
-                    path => Ok((
-                        &self.rest[path.len()..],
-                        vec![values.value(self.rest, path.to_owned())],
-                    )),
+            Kind::Path => match self.unquoted_path(in_list, is_folder) {
+                "" => values.of_kind(self.rest, kind),
+                path if path.starts_with("~/") => Ok((
+                    &self.rest[path.len()..],
+                    vec![values.value(self.rest, path.replace('"', ""))],
+                )),
+                path => {
+                    Ok((&self.rest[path.len()..], vec![values.value(self.rest, path.to_owned())]))
                 }
-            }
+            },
+
             _ => values.of_kind(self.rest, kind),
         };
         let (rest, mut items) = parsed.map_err(|error| self.malformed(error))?;
@@ -172,12 +223,12 @@ impl<'a> Reader<'a> {
 
     fn paths(&mut self) -> Result<Vec<Value>, SyntaxError> {
         let Some(inside) = self.rest.strip_prefix('(') else {
-            return self.values(Kind::Path, false);
+            return self.values(Kind::Path, false, false);
         };
         let (mut paths, mut next) = (Vec::new(), inside);
         loop {
             self.rest = next.trim_start();
-            paths.extend(self.values(Kind::Path, true)?);
+            paths.extend(self.values(Kind::Path, true, false)?);
             self.rest = self.rest.trim_start();
             match self.rest.split_at_checked(1) {
                 Some((",", rest)) => next = rest,
@@ -213,7 +264,7 @@ impl<'a> Reader<'a> {
 
     fn parameter(&mut self, index: usize) -> Result<(), SyntaxError> {
         let declared = self.command.syntax.parameters[index];
-        let values = self.values(declared.kind, declared.is_list)?;
+        let values = self.values(declared.kind, declared.is_list, declared.is_folder)?;
         match self.command.parameters.get_mut(index) {
             Some(earlier) => earlier.extend(values),
             None => self.command.parameters.push(values),
@@ -261,7 +312,9 @@ impl<'a> Reader<'a> {
                     format!("/{name} needs a value: /{name}=..."),
                 );
             }
-            (Takes::Required(kind) | Takes::Optional(kind), Some(_)) => self.values(kind, false)?,
+            (Takes::Required(kind) | Takes::Optional(kind), Some(_)) => {
+                self.values(kind, false, false)?
+            }
             (_, None) => Vec::new(),
         };
         self.command.qualifiers.push(Given { name, is_negated, values, at });

@@ -2,7 +2,7 @@
 
 use super::grammar::{equals, qualifier_name};
 use super::resolve::resolve_qualifier;
-use super::{Syntax, Takes};
+use super::{Era, Syntax, Takes};
 
 /// Tells whether a path, as typed, is a directory.
 pub type IsDirectory<'a> = &'a dyn Fn(&str) -> bool;
@@ -27,29 +27,69 @@ fn starts_qualifiers(mut text: &str, syntax: &Syntax) -> bool {
     }
 }
 
-/// The unquoted path at the start of `input`, without the qualifiers that trail it.
-pub fn unquoted_path<'a>(
-    input: &'a str,
-    syntax: &Syntax,
-    in_list: bool,
-    is_directory: IsDirectory<'_>,
-) -> &'a str {
-    let (mut bracketed, mut escaped) = (false, false);
-    for (at, character) in input.char_indices() {
-        let ends_here = match character {
-            _ if escaped => false,
-            ',' => in_list && !bracketed,
-            ')' => in_list && !input[..at].contains('('),
-            '/' => at > 0 && starts_qualifiers(&input[at..], syntax) && !is_directory(&input[..at]),
-            _ => character.is_whitespace(),
-        };
-        if ends_here {
-            return &input[..at];
+/// Where a path stands in a command.
+#[derive(Clone, Copy)]
+pub struct PathSite<'a> {
+    pub syntax: &'a Syntax,
+    pub is_directory: IsDirectory<'a>,
+    pub is_in_list: bool,
+    pub is_folder: bool,
+}
+
+pub struct UnquotedPath<'a> {
+    /// Without the qualifiers that trail it.
+    pub text: &'a str,
+    /// A slash, inside the path or just after it, that could have been read the other way.
+    pub doubtful_slash: Option<usize>,
+}
+
+/// Whether `text` starts with a qualifier that older scripts can only have meant as part of a path.
+fn has_later_qualifier(text: &str, syntax: &Syntax) -> bool {
+    let token = text.split([' ', '=', ':']).next().unwrap_or(text);
+    let is_later = |name| {
+        resolve_qualifier(syntax, name, 0).is_ok_and(|(qualifier, _)| qualifier.era == Era::Later)
+    };
+    !text[token.len()..].starts_with(['=', ':']) && token.split('/').any(is_later)
+}
+
+/// Whether a qualifier after a new file's name looks more like a file in a folder: `new/full`.
+fn looks_like_path(before: &str, after: &str) -> bool {
+    let token = after.split_whitespace().next().unwrap_or(after);
+    let name = before.rsplit('/').next().unwrap_or(before);
+    !name.contains(['.', ':', ']'])
+        && !token.contains(|letter: char| letter.is_uppercase() || letter == '=')
+}
+
+impl PathSite<'_> {
+    /// The path at the start of `input`.
+    pub fn read(self, input: &str) -> UnquotedPath<'_> {
+        let (mut bracketed, mut escaped, mut quoted, mut doubtful_slash) =
+            (false, false, false, None);
+        for (at, character) in input.char_indices() {
+            let (before, after) = input.split_at(at);
+            let ends_here = match character {
+                _ if escaped || quoted => false,
+                ',' => self.is_in_list && !bracketed,
+                ')' => self.is_in_list && !before.contains('('),
+                '/' if at > 0 && starts_qualifiers(after, self.syntax) => {
+                    let goes_on = (self.is_directory)(before)
+                        || self.is_folder && has_later_qualifier(after, self.syntax);
+                    if self.is_folder || !goes_on && looks_like_path(before, after) {
+                        doubtful_slash = Some(at);
+                    }
+                    !goes_on
+                }
+                _ => character.is_whitespace(),
+            };
+            if ends_here {
+                return UnquotedPath { text: before, doubtful_slash };
+            }
+            escaped = character == '^' && !escaped;
+            quoted ^= character == '"' && input.starts_with("~/");
+            bracketed = (bracketed || character == '[') && character != ']';
         }
-        escaped = character == '^' && !escaped;
-        bracketed = (bracketed || character == '[') && character != ']';
+        UnquotedPath { text: input, doubtful_slash }
     }
-    input
 }
 
 /// Whether `input`, which starts with a slash where a path may stand, is that path.
@@ -59,6 +99,7 @@ pub fn starts_path(input: &str, syntax: &Syntax, is_directory: IsDirectory<'_>) 
         qualifier_name(path).is_ok_and(|(rest, _)| rest.is_empty() || equals(rest).is_ok())
             && !is_directory(path)
     };
-    let path = unquoted_path(input, syntax, false, is_directory);
+    let path =
+        PathSite { syntax, is_directory, is_in_list: false, is_folder: false }.read(input).text;
     path != "/" && !starts_qualifiers(input, syntax) && !is_lone_word(path)
 }

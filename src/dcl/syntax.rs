@@ -7,6 +7,8 @@ use super::{Era, Word};
 pub enum Kind {
     /// One word, number, time, UIC or file specification. A group in parentheses is kept as text.
     Text,
+    /// Like `Text`, for a point in time, which may hold spaces and slashes.
+    Time,
     /// One such value, or several in parentheses.
     List,
     /// Keywords from this list, each of which may have a value: `(START=1,END=2)`.
@@ -80,11 +82,21 @@ pub struct Parameter {
     pub is_list: bool,
     /// Whether it takes every remaining word.
     pub is_repeated: bool,
+    /// Whether it is a host folder that need not exist yet.
+    pub is_folder: bool,
 }
 
 impl Parameter {
     pub const fn optional(prompt: &'static str, kind: Kind) -> Self {
-        Self { prompt, kind, is_required: false, unless: &[], is_list: false, is_repeated: false }
+        Self {
+            prompt,
+            kind,
+            is_required: false,
+            unless: &[],
+            is_list: false,
+            is_repeated: false,
+            is_folder: false,
+        }
     }
 
     pub const fn required(prompt: &'static str, kind: Kind) -> Self {
@@ -98,6 +110,10 @@ impl Parameter {
 
     pub const fn list(self) -> Self {
         Self { is_list: true, ..self }
+    }
+
+    pub const fn folder(self) -> Self {
+        Self { is_folder: true, ..self }
     }
 
     pub const fn repeated(self) -> Self {

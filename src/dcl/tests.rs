@@ -103,12 +103,13 @@ fn deep_nesting_is_refused() {
 
 #[test]
 fn comments_and_continuations_are_taken_off() {
-    let read = |line| read_line(line, true).map(|line| (line.text, line.continues));
-    assert_eq!(read("DISKBLOCK> DIR A.B;1 ; note"), Ok(("DIR A.B;1", false)));
-    assert_eq!(read("FIND \"a!b ; c\" - ! note"), Ok(("FIND \"a!b ; c\" ", true)));
-    assert_eq!(read("DIR A^!B"), Ok(("DIR A^!B", false)));
-    for wrapper in ["$! note", "$ RUN SYS$SYSTEM:DISKBLOCK.EXE", "$ mc diskblock", "$ EXIT", "$"] {
-        assert_eq!(read(wrapper), Ok(("", false)));
-    }
-    assert!(read("$ MOUNT DUA0:").unwrap_err().text.contains("$ MOUNT DUA0:"));
+    let read = |line| {
+        let line = read_line(line, true);
+        (line.text, line.continues)
+    };
+    assert_eq!(read("DISKBLOCK> DIR A.B;1 ; note"), ("DIR A.B;1", false));
+    assert_eq!(read("[draft] DISKBLOCK> DIR"), ("DIR", false));
+    assert_eq!(read("FIND \"a!b ; c\" - ! note"), ("FIND \"a!b ; c\" ", true));
+    assert_eq!(read("DIR A^!B"), ("DIR A^!B", false));
+    assert_eq!(read(" # a note -"), ("", false));
 }

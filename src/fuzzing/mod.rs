@@ -43,9 +43,10 @@ pub const TARGETS: [(&str, Target); 17] = [
 
 /// Commands are parsed but not run, since they could name any file of the host.
 fn commands(bytes: &[u8]) {
+    let mut procedure = dcl::procedure::Procedure::default();
     for line in TextLines::new(bytes).map_while(Result::ok) {
-        let Ok(line) = dcl::read_line(&line, true) else { continue };
-        let text = line.text;
+        let text = dcl::read_line(&line, true).text;
+        procedure.step(text);
         if let Err(error) = dcl::find_syntax(text, crate::commands::syntaxes())
             .and_then(|syntax| dcl::parse(text, syntax, &|path| path.len() % 3 == 0))
         {

@@ -1,9 +1,11 @@
+use std::borrow::Cow;
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 use memchr::memmem::Finder;
 use rangemap::RangeSet;
 
+use super::Case;
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, Piece, Scan};
 use crate::progress::{Cancelled, Progress};
 use crate::vms::bytes::is_zero;
@@ -20,6 +22,19 @@ pub struct Hit {
 impl Hit {
     fn at(byte: u64) -> Self {
         Self { block: Lbn(byte / BLOCK), offset: (byte % BLOCK) as usize }
+    }
+}
+
+/// Each Latin-1 letter in lower case.
+fn folded(bytes: &[u8]) -> Vec<u8> {
+    let is_capital =
+        |byte: u8| byte.is_ascii_uppercase() || (0xC0..=0xDE).contains(&byte) && byte != 0xD7;
+    bytes.iter().map(|&byte| byte | u8::from(is_capital(byte)) << 5).collect()
+}
+
+impl Case {
+    fn applied(self, bytes: &[u8]) -> Cow<'_, [u8]> {
+        if self == Self::Blind { folded(bytes).into() } else { bytes.into() }
     }
 }
 
@@ -67,17 +82,19 @@ pub fn find_bytes<E: From<Cancelled>>(
     device: &dyn BlockDevice,
     blocks: Range<Lbn>,
     pattern: &[u8],
+    case: Case,
     progress: &dyn Progress,
     mut report: impl FnMut(Hit) -> Result<(), E>,
 ) -> Result<RangeSet<Lbn>, E> {
     let Some(overlap) = pattern.len().checked_sub(1) else { return Ok(RangeSet::new()) };
-    let finder = Finder::new(pattern);
+    let needle = case.applied(pattern);
+    let finder = Finder::new(&needle);
     let zeros = vec![0; overlap];
     let mut seam = Seam { tail: Vec::new(), end: 0 };
     // A bit for each byte costs the same however many hits there are.
     let work = |_, bytes: &[u8]| {
         let mut hits = FixedBitSet::new();
-        for at in starts(&finder, bytes) {
+        for at in starts(&finder, &case.applied(bytes)) {
             hits.grow(bytes.len());
             hits.insert(at);
         }
@@ -94,10 +111,15 @@ pub fn find_bytes<E: From<Cancelled>>(
         };
         let edge = (overlap as u64).min(span.end - span.start) as usize;
         let within = hits.ones().map(|at| Hit::at(span.start + at as u64));
-        seam.cross(&finder, span.clone(), &bytes[..edge], &bytes[bytes.len() - edge..])
-            .into_iter()
-            .chain(within)
-            .try_for_each(&mut report)
+        seam.cross(
+            &finder,
+            span.clone(),
+            &case.applied(&bytes[..edge]),
+            &case.applied(&bytes[bytes.len() - edge..]),
+        )
+        .into_iter()
+        .chain(within)
+        .try_for_each(&mut report)
     })
 }
 
@@ -150,7 +172,7 @@ mod tests {
             let naive: Vec<_> = candidates.filter(|&at| disk[at..].starts_with(&pattern) && is_readable(at)).collect();
             let device = Sparse(FailingDevice::new(disk).with_bad_blocks(bad.clone()));
             let mut found = Vec::new();
-            find_bytes(&device, Lbn(blocks.start as u64)..Lbn(blocks.end as u64), &pattern, &Unwatched, |hit| {
+            find_bytes(&device, Lbn(blocks.start as u64)..Lbn(blocks.end as u64), &pattern, Case::Exact, &Unwatched, |hit| {
                 found.push(hit.block.0 as usize * 512 + hit.offset);
                 Ok::<(), Cancelled>(())
             }).unwrap();

@@ -57,6 +57,9 @@ impl From<OpenError> for Failure {
         match error {
             OpenError::Cancelled(_) => Self::Cancelled,
             OpenError::InUse { .. } => messages::in_use(error).into(),
+            OpenError::Missing { ref path } => {
+                messages::cannot_open(&error).because(messages::case_hint(path)).into()
+            }
             _ => messages::cannot_open(error).into(),
         }
     }

@@ -67,13 +67,22 @@ impl HostNames {
             .unwrap_or_else(|| text.into())
     }
 
+    /// Whether a value is VMS's name for the terminal, and has not been given another meaning.
+    pub fn is_standard_output(&self, value: Option<&Value>) -> bool {
+        value.is_some_and(|value| !value.is_quoted && canonical(&value.text) == "SYS$OUTPUT")
+            && self.translate("SYS$OUTPUT").is_none()
+    }
+
     pub fn is_directory(&self, text: &str) -> bool {
         self.expand(text).is_dir()
     }
 
     pub fn path(&self, value: &Value) -> Result<PathBuf, Message> {
+        if self.is_standard_output(Some(value)) {
+            return Ok("/dev/stdout".into());
+        }
         let path =
-            if value.is_quoted { PathBuf::from(&value.text) } else { self.expand(&value.text) };
+            if value.is_quoted { quoted_path(&value.text) } else { self.expand(&value.text) };
         let untranslated = value.text.split_once(':').filter(|(name, rest)| {
             is_logical_name(name) && (rest.is_empty() || name.contains('$'))
         });
@@ -106,6 +115,16 @@ impl HostNames {
     }
 }
 
+/// The path that quoted text stands for. Quotes are how a space is typed, so `~/` keeps its meaning.
+pub fn quoted_path(text: &str) -> PathBuf {
+    match (text.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) if !Path::new("~").exists() => {
+            home.join(rest.trim_start_matches('/'))
+        }
+        _ => text.into(),
+    }
+}
+
 /// `path` with more text after its name.
 pub fn suffixed(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
@@ -121,4 +140,22 @@ pub fn with_default_type(path: PathBuf, file_type: &str) -> PathBuf {
     let typed = [file_type.to_owned(), file_type.to_lowercase()]
         .map(|extension| path.with_extension(extension));
     typed.into_iter().find(|typed| typed.is_file()).unwrap_or(path)
+}
+
+/// The file that `path`, which does not exist, would be if case did not matter.
+pub fn in_other_case(path: &Path) -> Option<PathBuf> {
+    if path.exists() {
+        return None;
+    }
+    let mut found = PathBuf::new();
+    for part in path {
+        if found.join(part).exists() {
+            found.push(part);
+            continue;
+        }
+        let entries = std::fs::read_dir(Path::new(".").join(&found)).ok()?;
+        let mut names = entries.flatten().map(|entry| entry.file_name());
+        found.push(names.find(|name| name.eq_ignore_ascii_case(part))?);
+    }
+    Some(found)
 }

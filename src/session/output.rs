@@ -15,7 +15,7 @@ use crate::dcl::Command;
 use crate::device::Lbn;
 use crate::ods2::{FileId, Slot};
 use crate::progress::{Cancelled, Position, Progress};
-use crate::vms::text::{json_line, printable_except};
+use crate::vms::text::{json_line, printable_except, wrapped};
 
 /// How stale a listing that is being followed with `tail` may get.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(200);
@@ -101,6 +101,14 @@ impl<'a> Output<'a> {
         let written = self.bytes(text.as_bytes());
         self.text.replace(text);
         written
+    }
+
+    /// Writes lines that a terminal should break between words.
+    pub fn prose(&self, text: &str) -> Outcome {
+        match self.width() {
+            Some(width) => self.line(wrapped(text, width)),
+            None => self.line(text),
+        }
     }
 
     pub fn json(&self, value: &impl serde::Serialize) -> Outcome {

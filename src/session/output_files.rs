@@ -19,7 +19,7 @@ impl Session {
         qualifier: &str,
         default: &str,
     ) -> Outcome {
-        if command.has(qualifier) {
+        if command.has(qualifier) && !self.host.is_standard_output(command.value(qualifier)) {
             let path = self.host.path_or(command.value(qualifier), default)?;
             out.send_to(self.create_output(&path, out)?, path);
         }

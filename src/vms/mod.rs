@@ -1,6 +1,7 @@
 //! VMS value types that every layer may use: times, owners, protection and file names.
 
 pub(crate) mod bytes;
+pub(crate) mod date_spelling;
 mod name;
 mod number;
 

@@ -93,6 +93,18 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     }
 }
 
+/// Breaks each line that starts a message at spaces, to fit `width`. A longer word stays whole, so that it can be copied.
+pub fn wrapped(text: &str, width: usize) -> String {
+    let options = textwrap::Options::new(width.max(20))
+        .subsequent_indent("  ")
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let wrap = |line: &str| {
+        if line.starts_with(['%', '-']) { textwrap::fill(line, &options) } else { line.to_owned() }
+    };
+    text.split('\n').map(wrap).collect::<Vec<_>>().join("\n")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

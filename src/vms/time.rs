@@ -4,6 +4,7 @@ use std::time::SystemTime;
 use chrono::{DateTime, Datelike, Local, NaiveDate, NaiveDateTime, TimeDelta, TimeZone, Timelike};
 
 use super::ValueError;
+use super::date_spelling::{month_of, respell};
 
 const TICKS_PER_SECOND: i64 = 10_000_000;
 const TICKS_PER_HUNDREDTH: i64 = TICKS_PER_SECOND / 100;
@@ -90,10 +91,10 @@ impl VmsTime {
     }
 
     /// Reads a point in time as /SINCE does: a date alone is midnight. It also takes `1994-03-04`,
-    /// `TODAY`, `YESTERDAY`, `TOMORROW`, a time of today, and an interval added or taken away,
+    /// `1994`, `4 March 1994`, `TODAY`, `YESTERDAY`, `TOMORROW`, a time of today, and an interval added or taken away,
     /// as in `-1-` or `TODAY+0-08:00`.
     pub fn parse_moment(text: &str, now: Self) -> Result<Self, ValueError> {
-        let upper = text.trim().to_ascii_uppercase();
+        let upper = respell(&text.trim().to_ascii_uppercase());
         let point =
             |text: &str| if text.is_empty() { Some(now) } else { absolute(text, now.midnight()) };
         let combined = |(at, sign): (usize, &str)| {
@@ -102,9 +103,10 @@ impl VmsTime {
             if sign == "+" { base.checked_sub(interval) } else { base.checked_add(interval) }
                 .map(Self)
         };
-        // A sign straight after the month belongs to the date: 4-MAR-94 is a bad year, not 94 days.
-        let may_combine =
-            |&(at, _): &(usize, &str)| !MONTHS.iter().any(|month| upper[..at].ends_with(month));
+        // A sign straight after the month belongs to the date: 4-MAR-994 is a bad year, not 994 days.
+        let may_combine = |&(at, _): &(usize, &str)| {
+            month_of(upper[..at].rsplit('-').next().unwrap_or_default()).is_none()
+        };
         let is_combined =
             |&(at, _): &(usize, &str)| at == 0 || upper[..at].contains(char::is_alphabetic);
         absolute(&upper, now.midnight())
@@ -177,9 +179,14 @@ fn vms_date(text: &str, today: NaiveDate) -> Option<NaiveDate> {
     let (month, year) = rest.split_once('-').unwrap_or((rest, ""));
     let month = match month {
         "" => today.month0(),
-        name => MONTHS.iter().position(|month| *month == name)? as u32,
+        name => month_of(name)?,
     };
-    let year = field(year, today.year().into(), 10_000)?;
+    // Two digits are a year from 1957 to 2056, as they are to VMS.
+    let year = match (year.len(), field(year, today.year().into(), 10_000)?) {
+        (2, year @ 57..) => 1900 + year,
+        (2, year) => 2000 + year,
+        (_, year) => year,
+    };
     NaiveDate::from_ymd_opt(year as i32, month + 1, field(day, today.day().into(), 32)? as u32)
 }
 
@@ -241,6 +248,15 @@ mod tests {
             ("4-MAR-1994", " 4-MAR-1994 00:00:00.00"),
             ("4-MAR-1994:10:20", " 4-MAR-1994 10:20:00.00"),
             ("1994-03-04T10:20", " 4-MAR-1994 10:20:00.00"),
+            ("1994", " 1-JAN-1994 00:00:00.00"),
+            ("1-MAR-94", " 1-MAR-1994 00:00:00.00"),
+            ("1-mar-05", " 1-MAR-2005 00:00:00.00"),
+            ("1 March 1994", " 1-MAR-1994 00:00:00.00"),
+            ("March 2, 1994 10:20", " 2-MAR-1994 10:20:00.00"),
+            ("Sept 1994", " 1-SEP-1994 00:00:00.00"),
+            ("1994/03/01", " 1-MAR-1994 00:00:00.00"),
+            ("1994-03", " 1-MAR-1994 00:00:00.00"),
+            ("1994-03-04T10:20:30Z", " 4-MAR-1994 10:20:30.00"),
             ("yesterday", "31-DEC-1999 00:00:00.00"),
             ("10:30", " 1-JAN-2000 10:30:00.00"),
             ("-1-", "31-DEC-1999 12:34:56.78"),
@@ -252,9 +268,17 @@ mod tests {
 
     #[test]
     fn impossible_times_are_refused() {
-        for text in
-            ["30-FEB-1994", "4-MAR-94", "1-JAN-1800", "1-JAN-2000 24:00", "1-XYZ-2000", "", "é-é"]
-        {
+        for text in [
+            "30-FEB-1994",
+            "4-MAR-994",
+            "4-MARCH-994",
+            "1/3/1994",
+            "1-JAN-1800",
+            "1-JAN-2000 24:00",
+            "1-XYZ-2000",
+            "",
+            "é-é",
+        ] {
             assert!(VmsTime::parse(text, NOW).is_err(), "{text}");
             assert!(VmsTime::parse_moment(text, NOW).is_err(), "{text}");
         }

@@ -1,7 +1,9 @@
 //! The four classic procedures, word for word as scripts for VMS have them.
 
-use crate::support::Sandbox;
-use crate::support::volumes::demo;
+use diskblock::ods2::{Layout, NewFile};
+
+use crate::support::volumes::{Disk, demo};
+use crate::support::{PROGRAM, Ran, Sandbox};
 
 pub const HOME_BLOCK: &str = "SELECT DUA22 /WRITE\nREAD 2\nDEPOSIT 0 1\nDEPOSIT/WORD 16 2\nCHECKSUM /HOME /DEPOSIT\nDUMP /HOME\nWRITE 1\n";
 
@@ -98,4 +100,78 @@ fn the_procedures_that_patch_need_no_offsets() {
     sandbox.run(&format!("DEFINE DUA2 classic\n{}", undelete("THESIS.TXT", 25))).ok();
     sandbox.run("SELECT disk /WRITE\nREAD /FID=25\nDEPOSIT MARKDEL 0\nDEPOSIT FID (25,1,0)\nREWRITE /CHECKSUM").ok();
     assert!(sandbox.read("disk") == sandbox.read("classic"));
+}
+
+/// `commands` as a whole VMS procedure, with the disk's name in the environment.
+fn run_procedure(sandbox: &Sandbox, disk: &str, start: &str, commands: &str, end: &str) -> Ran {
+    let procedure = format!(
+        "$ SET NOON\n$ ON CONTROL_Y THEN EXIT\n$ SET PROCESS /PRIV=LOG_IO\n$ MOUNT /FOREIGN -\n  {disk}:\n{start}\n{commands}\n{end}\n$ DISMOUNT {disk}:\n$ EXIT\n"
+    );
+    sandbox.write("job.com", procedure);
+    sandbox.run_program("env", &[&format!("{disk}=disk"), PROGRAM, "-c", "@job"], "")
+}
+
+#[test]
+fn all_four_run_as_whole_vms_procedures() {
+    let starts =
+        [("$ RUN DISKBLOCK", "EXIT"), ("$ DB :== $SYS$SYSTEM:DISKBLOCK\n$ DB\n$ DECK", "$ EOD")];
+    for (start, end) in starts {
+        let sandbox = Sandbox::new();
+        sandbox.write("disk", sandbox.read("images/no-index.dsk"));
+        run_procedure(&sandbox, "DUA42", start, "SELECT DUA42 /NOMAP\nSEARCH /HEADER=LEDGER.DAT /FULL\nDUMP /FILE /BLOCK=28\nCOPY 28 /OUTPUT=X.EXT", end).ok();
+        assert!(sandbox.read("X.EXT").starts_with(b"\x39\0DATE         ITEM"));
+
+        sandbox.write("disk", sandbox.read("images/no-home.dsk"));
+        run_procedure(&sandbox, "DUA22", start, HOME_BLOCK, end).ok();
+        assert!(sandbox.read("disk") == demo().0);
+
+        let mut disk = demo();
+        disk.patch(4, 60, &[9, 0, 9, 0]);
+        let sandbox = Sandbox::with_disk(&disk.0);
+        run_procedure(
+            &sandbox,
+            "DUA2",
+            start,
+            "SELECT DUA2:/OVER/WRITE\nREAD /FID=4\nDEPOSIT 60 %X00010004\nREWRITE /CHECKSUM",
+            end,
+        )
+        .ok();
+        assert!(sandbox.read("disk") == demo().0);
+
+        let commands = undelete("THESIS.TXT", 25).replace("/WORD 8", "FH2$W_FID_NUM");
+        let end = format!("{end}\n$ ANALYZE/DISK DUA2:\n$ ANALYZE/DISK/REPAIR DUA2:");
+        run_procedure(&sandbox, "DUA2", start, &commands, &end).status(3).says("now sound");
+        sandbox.run("SELECT disk\nANALYZE/DISK\nTYPE [SYSLOST]THESIS.TXT").ok().says("Chapter 3.");
+    }
+}
+
+#[test]
+fn a_procedure_never_runs_what_vms_would_not_reach() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("$ RUN DISKBLOCK\nEXIT\nSHOW\n$ WRITE SYS$OUTPUT \"Done\"")
+        .ok()
+        .says("Done")
+        .never_says("NOTSEL");
+    sandbox.run("$ EXIT\n$ RUN DISKBLOCK\nSHOW").ok().warns("NOTRUN").never_says("NOTSEL");
+    sandbox
+        .run("$ RUN DISKBLOCK\nEXIT\n$ PURGE\n$ RUN DISKBLOCK\nSHOW")
+        .ok()
+        .warns("NOTRUN")
+        .never_says("NOTSEL");
+    sandbox.write("inner.com", "$ RUN DISKBLOCK\nEXIT\n$ DISMOUNT X:");
+    sandbox.run("@inner\nSHOW").ok().never_says("NOTSEL");
+    sandbox.run("$ DEFINE/NOLOG D images/demo.dsk\n$ DEFINE LIB SYS$LIBRARY:\n$ ON ERROR THEN CONTINUE\nBOGUS\n$ ANALYZE/DISK D:").fails("BOGUS").says("is sound");
+}
+
+#[test]
+fn a_command_file_runs_as_copy_file_wrote_it() {
+    let disk = Disk::build(400, &Layout::default(), |volume| {
+        let text = "$!\n$ RUN DISKBLOCK\nDEPOSIT/BYTE 0 77\n\nEXAMINE/BYTE 0\n";
+        volume.file(volume.root(), &NewFile::text("JOB.COM;1", text)).unwrap();
+    });
+    Sandbox::with_disk(&disk.0)
+        .run("SELECT disk\nCOPY JOB.COM job.com\nDESELECT\n@job")
+        .ok()
+        .says("Decimal = 77");
 }

@@ -65,8 +65,9 @@ fn a_command_procedure_from_vms_runs_in_any_encoding() {
         sandbox.run("@saved").ok().says("Hex = %XE9 ");
     }
     Sandbox::new()
-        .run("$ MOUNT/FOREIGN DUA0:\nSHOW")
-        .fails("\"$ MOUNT/FOREIGN DUA0:\" is a command for VMS");
+        .run("$ SET NOON\n$ GOTO DONE\nSHOW")
+        .fails("\"$ GOTO DONE\" is a command for VMS")
+        .never_says("NOTSEL");
 }
 
 #[test]

@@ -166,3 +166,37 @@ fn attach_returns_to_the_shell_and_spawn_starts_one() {
     pty.wait_for_prompt();
     pty.command("EXAMINE 0", "Decimal = 42");
 }
+
+#[test]
+fn select_and_the_prompt_show_the_mode() {
+    let sandbox = Sandbox::new();
+    let mut pty = Pty::start(&sandbox, &["images/demo.dsk", "--draft"]);
+    pty.wait_for("demo.dsk: volume LABDISK, ODS-2, 1000 blocks, draft\n");
+    pty.wait_at("[draft] DISKBLOCK>");
+    pty.command("SELECT images/demo.dsk /WRITE", "1000 blocks, read/write\n");
+    pty.wait_at("[write] DISKBLOCK>");
+}
+
+#[test]
+fn tab_completes_names_on_the_volume() {
+    let sandbox = Sandbox::new();
+    let mut pty = Pty::start(&sandbox, &["images/demo.dsk"]);
+    pty.command("dir [acc\tled\t", "dir [ACCOUNTS]LEDGER.DAT\n");
+    pty.command("set default [smith.sr\t", "set default [SMITH.SRC]\n");
+    pty.command("dir ti\t", "dir TIDES.FOR\n");
+}
+
+#[test]
+fn eighty_columns_are_enough() {
+    let sandbox = Sandbox::new();
+    let mut pty = Pty::start(&sandbox, &["images/demo.dsk"]);
+    for (command, last) in [
+        ("TYPE THESIS.TXT", "UNDELETE"),
+        ("ANALYZE/AUDIT [SYSMGR]SECURITY*.*", "Username"),
+        ("SHOW MAP", "unowned"),
+        ("SHOW DEVICE /FULL", "Created"),
+    ] {
+        pty.command(command, last);
+        assert!((0..24).all(|row| !pty.screen().row_wrapped(row)), "{}", pty.screen().contents());
+    }
+}

@@ -2,13 +2,14 @@
 
 mod block;
 mod changes;
+mod device;
 mod map;
 mod others;
 mod rescue;
 mod selection;
 
 use crate::commands::verb::Verb;
-use crate::dcl::{Era, Form, Kind, Parameter, Syntax};
+use crate::dcl::{Era, Form, Kind, Parameter, Qualifier, Syntax};
 use crate::session::operands::{EXCLUDE, JSON, OUTPUT};
 
 const fn show(keyword: &'static str) -> Syntax {
@@ -27,6 +28,15 @@ pub const VERBS: &[Verb] = &[
     Verb {
         syntax: Syntax { parameters: &[Parameter::optional("Block", Kind::Text)], ..show("BLOCK") },
         run: block::run,
+    },
+    Verb {
+        syntax: Syntax {
+            form: Form::Keyword("DEVICE", Era::Later),
+            parameters: &[Parameter::optional("Device", Kind::Text)],
+            qualifiers: &[&[JSON, Qualifier::flag("FULL").later()]],
+            ..Syntax::classic("SHOW")
+        },
+        run: device::run,
     },
     Verb { syntax: show("MAP"), run: map::run },
     Verb { syntax: show("HISTORY"), run: changes::history },

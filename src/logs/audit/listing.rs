@@ -13,6 +13,13 @@ use crate::rms::RightsList;
 
 const BRIEF_HEADING: &str =
     "      Date / Time       Type          Subtype        Node   Username       ID     Term";
+const BRIEF_COLUMNS: [Option<usize>; 7] =
+    [Some(0), Some(24), Some(37), Some(54), Some(61), Some(74), Some(83)];
+/// For 80 columns, which have no room for the process ID.
+const NARROW_HEADING: &str =
+    "      Date / Time       Type       Subtype         Node   Username     Term";
+const NARROW_COLUMNS: [Option<usize>; 7] =
+    [Some(0), Some(24), Some(35), Some(51), Some(58), None, Some(71)];
 const VALUE_COLUMN: usize = 26;
 const LEADING_COLUMNS: [&str; 8] =
     ["file", "offset", "event", "subtype", "flags", "version", "facility", "status_text"];
@@ -42,20 +49,20 @@ fn others<const N: usize>(record: Record<'_>, codes: [u16; N]) -> impl Iterator<
     })
 }
 
-pub fn brief_heading(page: &mut Page) {
-    page.put(BRIEF_HEADING).end().fill(b'-', BRIEF_HEADING.len()).end();
+pub fn brief_heading(page: &mut Page, is_narrow: bool) {
+    let heading = if is_narrow { NARROW_HEADING } else { BRIEF_HEADING };
+    page.put(heading).end().fill(b'-', heading.len()).end();
 }
 
-pub fn brief(page: &mut Page, record: Record<'_>) {
+pub fn brief(page: &mut Page, record: Record<'_>, is_narrow: bool) {
+    let columns = if is_narrow { NARROW_COLUMNS } else { BRIEF_COLUMNS };
     let [time, node, user, pid, terminal] =
         record.firsts([TIME_STAMP, SYSTEM_NAME, USERNAME, PROCESS_ID, TERMINAL]);
     let (name, subtype) = (record.event().name(), record.event().subtype_name());
     let [name, subtype] = [&name, &subtype].map(|name| Some(Value::Text(name.as_bytes())));
-    for (column, value) in [0, 24, 37, 54, 61, 74, 83]
-        .into_iter()
-        .zip([time, name, subtype, node, user, pid, terminal])
+    for (column, value) in columns.into_iter().zip([time, name, subtype, node, user, pid, terminal])
     {
-        if let Some(value) = value {
+        if let (Some(column), Some(value)) = (column, value) {
             page.column(column).value(value);
         }
     }

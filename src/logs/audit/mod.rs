@@ -35,6 +35,8 @@ pub struct AuditOptions<'a> {
     pub ignored: Vec<Criterion>,
     pub secrets: Secrets,
     pub form: Option<Form>,
+    /// Whether the brief listing must fit 80 columns.
+    pub is_narrow: bool,
     pub summary: Option<Summary>,
     /// Takes the place of every layout.
     pub encoding: Option<Encoding>,
@@ -80,7 +82,9 @@ impl Report for Audit<'_> {
             (Some(Form::Brief | Form::Full), Some(encoding)) => {
                 listing::row_heading(&mut outlet.page, encoding)
             }
-            (Some(Form::Brief), None) => listing::brief_heading(&mut outlet.page),
+            (Some(Form::Brief), None) => {
+                listing::brief_heading(&mut outlet.page, self.request.is_narrow)
+            }
             _ => {}
         }
         Ok(())
@@ -106,7 +110,7 @@ impl Report for Audit<'_> {
             (_, Some(Encoding::Json)) => listing::json(page, origin, record, &mut self.repeats),
             (_, Some(Encoding::Csv)) => listing::csv(page, origin, record),
             (Some(Form::Full), None) => listing::full(page, record, self.request.rights),
-            (Some(Form::Brief), None) => listing::brief(page, record),
+            (Some(Form::Brief), None) => listing::brief(page, record, self.request.is_narrow),
         }
         Ok(is_selected)
     }

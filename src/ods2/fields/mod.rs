@@ -15,6 +15,7 @@ pub mod fh2;
 pub mod fi2;
 pub mod fi5;
 pub mod hm2;
+pub mod parts;
 pub mod scb;
 mod structure;
 mod value;

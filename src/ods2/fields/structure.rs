@@ -1,6 +1,6 @@
 //! Which fields a given block has, and where.
 
-use super::{Field, Flag, Kind, fh2, fi2, fi5, hm2, scb};
+use super::{Field, Flag, Kind, fh2, fi2, fi5, hm2, parts, scb};
 use crate::device::Block;
 use crate::ods2::{Header, Level};
 
@@ -59,6 +59,15 @@ impl Structure {
             Self::Home => hm2::ALL.to_vec(),
             Self::Header => [fh2::ALL, fi2::ALL, fi5::ALL].concat(),
             Self::StorageControl => scb::ALL.to_vec(),
+        }
+    }
+
+    /// Names for parts of those fields.
+    pub fn parts(self) -> Vec<Field> {
+        match self {
+            Self::Home => parts::home::ALL.to_vec(),
+            Self::Header => parts::header::ALL.to_vec(),
+            Self::StorageControl => Vec::new(),
         }
     }
 

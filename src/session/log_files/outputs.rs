@@ -37,6 +37,11 @@ impl<'a> Outputs<'a> {
 
     /// Sends a channel to the file that `qualifier` names, or else to `default`.
     pub fn create(&mut self, channel: Channel, qualifier: &str, default: &str) -> Outcome {
+        if channel == Channel::Report
+            && self.session.host.is_standard_output(self.command.value(qualifier))
+        {
+            return Ok(());
+        }
         let path = self.session.host.path_or(self.command.value(qualifier), default)?;
         if !host::is_stream(&path)
             && self.files.iter().any(|file| host::shares_storage(&file.path, &path))

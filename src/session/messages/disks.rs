@@ -28,8 +28,12 @@ messages! {
     no_logical_name(name: &str) = 'E' "NOLOGNAM" "{name} is neither a file nor a logical name; give it a path with DEFINE";
     cannot_map(disk: &str) = 'W' "NOMAP" "{disk} is selected, but its index file cannot be mapped, so /FID and DIRECTORY will not work";
     how_to_map() = 'I' "HINT" "Try SELECT /SCAN, which needs neither a home block nor an index file; see also /HOMELBN, /INDEXLBN and /OFFSET";
-    not_mapped() = 'E' "NOTMAPPED" "The index file is not mapped; SELECT the disk without /NOMAP, or with /SCAN";
-    needs_home_block() = 'E' "NOHOME" "This needs a home block and an index file; SELECT the disk without /NOMAP, /INDEXLBN or /SCAN";
+    not_mapped() = 'E' "NOTMAPPED" "The index file is not mapped";
+    select_without(qualifier: &str) = 'I' "HINT" "SELECT the disk without /{qualifier}";
+    try_scan() = 'I' "HINT" "If this is a Files-11 disk, SELECT /SCAN can still find its files";
+
+    selected(name: &str, what: &str, blocks: u64, mode: &str) = 'I' "SELECTED" "{name}: {what}, {blocks} blocks, {mode}";
+    needs_home_block() = 'E' "NOHOME" "This needs a home block and an index file";
     not_a_volume() = 'E' "NOTVOLUME" "A file is selected, and this needs a whole disk; SELECT one without /FILE";
     backup_home(lbn: Lbn) = 'W' "ALTHOME" "Using the backup home block at LBN {lbn}";
     earlier_volume(label: &str, created: VmsTime, lbn: Lbn) = 'I' "EARLIER" "The disk held an earlier volume, {label} of {}, whose home block is at LBN {lbn}; SELECT /SCAN offers what is left of its files", created.to_string().trim_start();

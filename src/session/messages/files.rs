@@ -31,6 +31,11 @@ messages! {
     no_default() = 'I' "NODEFAULT" "There is no default directory, so a bare name means any directory";
     several_files(spec: &str, first: &str, second: &str) = 'E' "MANYFILES" "More than one file matches {spec}, such as {first} and {second}";
     no_match() = 'I' "NOMATCH" "Nothing was found";
+    no_string_matched(files: &str) = 'I' "NOMATCH" "Nothing was found in {files}";
+    upper_cased(text: &str) = 'I' "UPCASED" "The string was upper-cased, to {text}; quotes keep its case, and /NOEXACT ignores case";
+    only_current_searched() = 'I' "HINT" "Older versions are searched with ;* and deleted files with /DELETED";
+    searched_in_part(file: &Name) = 'W' "INCOMPLETE" "What was searched of {file} may not be all of its text";
+    many_searched_in_part(files: u64) = 'W' "INCOMPLETE" "So it is with {files} files in all; the manifest of EXTRACT names each";
     unknown_owner(name: &str) = 'E' "NOSUCHID" "{name} is not a UIC such as [23,45] (octal) or %X8001000A, nor a name in the volume's RIGHTSLIST.DAT";
     incomplete(file: &str) = 'W' "INCOMPLETE" "{file} is incomplete";
     not_extracted(file: &str) = 'W' "NOTEXTRACTED" "{file} could not be extracted";
@@ -56,5 +61,5 @@ messages! {
     all_repaired(files: &str, faults: &str) = 'I' "REPAIRED" "Checked {files} and found {faults}; the volume is now sound";
     some_repaired(files: &str, faults: &str, remaining: u64) = 'I' "FAULTS" "Checked {files} and found {faults}; after the repair, a second check found {remaining}";
     crowded_index(rvn: u8, percent: usize, extents: usize) = 'W' "INDEXFULL" "The header of INDEXF.SYS on RVN {rvn} is {percent}% full, with {extents} extents; once it is full, the index file cannot grow and VMS can create no more files";
-    analysis_cut_short() = 'I' "FAULTS" "The check cannot go on; if this is an ODS-2 or ODS-5 disk, SELECT /SCAN and EXTRACT can still get its files";
+    analysis_cut_short() = 'I' "FAULTS" "The check cannot go on";
 }

@@ -6,10 +6,22 @@ use std::path::Path;
 
 use crate::device::Lbn;
 use crate::session::Message;
+use crate::session::host_paths::in_other_case;
 use crate::vms::VmsTime;
 
 fn now() -> String {
     VmsTime::now().clock()
+}
+
+/// Offers the file that was probably meant, if `file` is missing.
+pub fn case_hint(file: &Path) -> Option<Message> {
+    let text = format!("There is {}, which differs only in case", in_other_case(file)?.display());
+    Some(Message::new('I', "HINT", text))
+}
+
+pub fn cannot_read(file: &Path, cause: impl Display) -> Message {
+    Message::new('E', "OPENIN", format!("{} cannot be read: {cause}", file.display()))
+        .because(case_hint(file))
 }
 
 messages! {
@@ -58,7 +70,7 @@ messages! {
     wrong_size(file: &Path, bytes: u64, wanted: &str) = 'E' "BADSIZE" "{} has {bytes} bytes, but {wanted}; nothing was changed", file.display();
 
     // Host files.
-    cannot_read(file: &Path, cause: impl Display) = 'E' "OPENIN" "{} cannot be read: {cause}", file.display();
+
     cannot_write(file: &Path, cause: impl Display) = 'E' "OPENOUT" "{} cannot be written: {cause}", file.display();
     protected_file(file: &Path) = 'E' "SAMEFILE" "{} is the selected disk, or its journal or draft; choose another file", file.display();
     renamed(file: &Path, to: &Path) = 'I' "RENAMED" "The existing {} is now {}", file.display(), to.display();
@@ -69,6 +81,12 @@ messages! {
 
     // The session.
     just_reached(byte: u64) = 'I' "CONTROL_T" "Just reached byte {byte} at {}", now();
+    taken_for_qualifier(path: &str, rest: &str) = 'W' "AMBIGUOUS" "{path}{rest} is taken as the path {path} with the qualifier {}; put a space before a qualifier, or a whole path in quotes", rest.to_uppercase();
+    taken_for_path(path: &str, rest: &str) = 'W' "AMBIGUOUS" "{path}{rest} is taken as one path, without the qualifier {}; put a space before a qualifier, or a whole path in quotes", rest.to_uppercase();
+    second_command(text: &str) = 'W' "ONECOMMAND" "\"{text}\" is not run as a command: a semicolon does not divide commands, so give each a line or a -c of its own";
+    after_exit(line: &str) = 'W' "NOTRUN" "\"${line}\" comes after $ EXIT, so it and the lines after it are not run";
+    left_to_vms(line: &str) = 'W' "NOTRUN" "\"${line}\" is a command for VMS, so it and the lines after it are not run";
+    only_for_vms(line: &str) = 'E' "IVVERB" "\"${line}\" is a command for VMS, and to pass over it could change what the procedure does; remove it";
     cancelled() = 'E' "CANCELLED" "The command was cancelled";
     terminated() = 'F' "TERMINATED" "Stopping, on a signal or because the terminal has gone";
     bad_script(source: &str, cause: impl Display) = 'E' "BADSCRIPT" "{source} cannot be run: {cause}";

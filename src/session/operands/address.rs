@@ -3,7 +3,7 @@
 use crate::dcl::{self, Command, Qualifier, SyntaxError, SyntaxFault, Value};
 use crate::device::{BLOCK_SIZE, Block};
 use crate::ods2::BlockKind;
-use crate::ods2::fields::{Field, Kind, Located, Structure};
+use crate::ods2::fields::{Field, Kind, Located, Structure, fi2, parts};
 
 pub const SIZES: &[Qualifier] =
     &[Qualifier::flag("LONGWORD"), Qualifier::flag("WORD"), Qualifier::flag("BYTE")];
@@ -20,15 +20,12 @@ pub fn sized(name: Option<&str>) -> Field {
     Field { symbol: "", offset: 0, size, kind, label, meaning: "" }
 }
 
-fn declared(structure: Structure) -> impl Iterator<Item = Located> {
-    structure.declared().into_iter().flat_map(Located::all_in)
-}
-
 /// Every short name and symbol, for completion.
 pub fn field_names() -> Vec<String> {
     Structure::ALL
         .into_iter()
-        .flat_map(declared)
+        .flat_map(|structure| [structure.declared(), structure.parts()].concat())
+        .flat_map(Located::all_in)
         .flat_map(|field| [field.name().to_owned(), field.symbol()])
         .collect()
 }
@@ -36,15 +33,19 @@ pub fn field_names() -> Vec<String> {
 /// The structure and symbol that a name stands for, given what the buffer holds.
 fn resolve(
     name: &Value,
+    table: fn(Structure) -> Vec<Field>,
     held: Option<Structure>,
     buffer: &Block,
 ) -> Result<(Structure, String), SyntaxError> {
-    let typed = name.text.as_str();
+    let typed = &name.text.replace(parts::NAME_EXTENSION, fi2::FILENAMEXT.name())[..];
     let spelling = |field: &Located| {
         if typed.contains('$') { field.symbol() } else { field.name().to_owned() }
     };
     let fitting = |structure: Structure| {
-        let all = declared(structure).filter(|field| dcl::abbreviates(typed, &spelling(field)));
+        let all = table(structure)
+            .into_iter()
+            .flat_map(Located::all_in)
+            .filter(|field| dcl::abbreviates(typed, &spelling(field)));
         // A header has the ident fields of one level only.
         let other_level = if buffer[7] == 5 { "FI2" } else { "FI5" };
         all.filter(|field| typed.contains('$') || !field.field.symbol.starts_with(other_level))
@@ -88,8 +89,16 @@ fn resolve(
 }
 
 fn named_field(name: &Value, buffer: &Block) -> Result<Located, SyntaxError> {
-    let (structure, symbol) = resolve(name, BlockKind::of(buffer).structure(), buffer)?;
-    let mut present = structure.fields_of(buffer).into_iter().flat_map(Located::all_in);
+    let held = BlockKind::of(buffer).structure();
+    // A part of a field yields every abbreviation to the whole fields.
+    let (structure, symbol) = match resolve(name, Structure::declared, held, buffer) {
+        Err(error) if error.fault == SyntaxFault::UnknownKeyword => {
+            resolve(name, Structure::parts, held, buffer)?
+        }
+        resolved => resolved?,
+    };
+    let mut present =
+        structure.fields_of(buffer).into_iter().chain(structure.parts()).flat_map(Located::all_in);
     present.find(|field| field.symbol() == symbol).ok_or_else(|| {
         name.refused(format!(
             "This header has no room for {symbol}; see its STRUCLEV, IDOFFSET and MPOFFSET"

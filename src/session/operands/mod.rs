@@ -2,6 +2,7 @@
 
 mod address;
 mod blocks;
+mod completion;
 mod files;
 mod named;
 mod qualifiers;
@@ -9,9 +10,8 @@ mod specs;
 
 pub use address::{SIZES, address, field_names, sized};
 pub use blocks::{BLOCKS, FID, SAVED_BLOCKS, block_range, file_operand, target, target_or_file};
+pub use completion::volume_names;
 pub use files::{FILE_CONFLICTS, FILE_QUALIFIERS, moment, owner, selector};
-
-pub use qualifiers::{CONFIRM, JSON, OUTPUT};
-
 pub use named::{named_file, named_files, no_match};
+pub use qualifiers::{CONFIRM, JSON, OUTPUT};
 pub use specs::{EXCLUDE, exclusions, file_spec, file_specs, is_selected_device};

@@ -1,6 +1,7 @@
 //! The selected disks: opening them, addressing their blocks, and changing them.
 
 mod changing;
+mod describe;
 mod in_use;
 mod mapfiles;
 mod nested;

@@ -281,6 +281,7 @@ impl Selection {
             overrides_lock: false,
             last: None,
             commits: 0,
+            is_implied: false,
             rights: OnceCell::new(),
         }
     }

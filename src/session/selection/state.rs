@@ -80,6 +80,8 @@ pub struct Selection {
     pub last: Option<Place>,
     /// How many times the draft has been committed, which is how far UNDO may reach past it.
     pub commits: usize,
+    /// Whether ANALYZE made it, so that the next ANALYZE may replace it.
+    pub is_implied: bool,
     pub(super) rights: OnceCell<RightsList>,
 }
 

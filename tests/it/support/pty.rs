@@ -113,7 +113,10 @@ impl Pty {
 
     #[track_caller]
     pub fn wait_for_prompt(&self) {
-        self.wait_at("DISKBLOCK>");
+        self.wait_until("the prompt", |screen| {
+            let prompts = ["DISKBLOCK>", "[draft] DISKBLOCK>", "[write] DISKBLOCK>"];
+            screen.contents().trim_end().lines().last().is_some_and(|line| prompts.contains(&line))
+        });
     }
 
     /// Types a command that prints `expected`, and waits for that and the next prompt.

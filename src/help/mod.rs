@@ -2,25 +2,28 @@
 //!
 //! As in a VMS help library, a line that starts with a digit and a space opens a topic of that level.
 
+mod diagram;
+mod fields;
+
 use std::sync::LazyLock;
 
 use crate::dcl::Syntax;
 use crate::dcl::{Era, Word, abbreviates, choose};
-use crate::ods2::fields::{Field, Kind, Structure};
+use crate::ods2::fields::Structure;
 
 const SOURCES: [&str; 11] = [
-    include_str!("../help/overview.hlp"),
-    include_str!("../help/session.hlp"),
-    include_str!("../help/blocks.hlp"),
-    include_str!("../help/files.hlp"),
-    include_str!("../help/carve.hlp"),
-    include_str!("../help/edit.hlp"),
+    include_str!("../../help/overview.hlp"),
+    include_str!("../../help/session.hlp"),
+    include_str!("../../help/blocks.hlp"),
+    include_str!("../../help/files.hlp"),
+    include_str!("../../help/carve.hlp"),
+    include_str!("../../help/edit.hlp"),
     // This ends with ANALYZE, to which the next adds /AUDIT.
-    include_str!("../help/repair.hlp"),
-    include_str!("../help/logs.hlp"),
-    include_str!("../help/archives.hlp"),
-    include_str!("../help/examples.hlp"),
-    include_str!("../help/ods2.hlp"),
+    include_str!("../../help/repair.hlp"),
+    include_str!("../../help/logs.hlp"),
+    include_str!("../../help/archives.hlp"),
+    include_str!("../../help/examples.hlp"),
+    include_str!("../../help/ods2.hlp"),
 ];
 
 #[derive(Debug, Default)]
@@ -75,6 +78,32 @@ impl Topic {
             .unwrap_or_else(|| matching(&|name| word == "*" || abbreviates(word, name)))
     }
 
+    /// What a list of topics shows for it: its name, and any qualifiers or negations that share it.
+    pub fn listed_names(&self) -> impl Iterator<Item = &str> {
+        let is_listed = |alias: &&String| {
+            alias.starts_with('/') || alias.strip_prefix("NO") == Some(&self.name)
+        };
+        [&self.name].into_iter().chain(self.aliases.iter().filter(is_listed)).map(String::as_str)
+    }
+
+    /// The way to each topic at any depth below it that is called `word`.
+    pub fn paths_to(&self, word: &str) -> Vec<Vec<&Self>> {
+        let is_called = |name: &String| {
+            name.trim_start_matches('/').eq_ignore_ascii_case(word.trim_start_matches('/'))
+        };
+        let mut paths = Vec::new();
+        for child in &self.children {
+            if is_called(&child.name) || child.aliases.iter().any(is_called) {
+                paths.push(vec![child]);
+            } else {
+                paths.extend(
+                    child.paths_to(word).into_iter().map(|below| [vec![child], below].concat()),
+                );
+            }
+        }
+        paths
+    }
+
     fn last_at(&mut self, depth: usize) -> &mut Self {
         if depth == 0 || self.children.is_empty() {
             return self;
@@ -87,41 +116,6 @@ impl Topic {
         self.text = self.text.trim_matches('\n').to_owned();
         self.children.iter_mut().for_each(Self::tidy);
     }
-}
-
-fn describe(field: &Field) -> String {
-    let origin = if field.symbol.starts_with("FI") { " of the ident area" } else { "" };
-    let mut text = format!(
-        "Symbol:  {}\nByte:    {}{origin}\nSize:    {}\n\n{}\n",
-        field.symbol, field.offset, field.size, field.meaning
-    );
-    if let Kind::Flags(flags) = field.kind {
-        text.extend(flags.iter().map(|flag| {
-            format!(
-                "\n{}",
-                format!("    Bit {:<3} {:<13} {}", flag.bit, flag.name, flag.label).trim_end()
-            )
-        }));
-    }
-    text + "\n"
-}
-
-/// Fields of one name at both structure levels share a topic.
-fn field_topics(structure: Structure) -> Vec<Topic> {
-    let mut topics: Vec<Topic> = Vec::new();
-    for field in structure.declared() {
-        let index =
-            topics.iter().position(|topic| topic.name == field.name()).unwrap_or_else(|| {
-                topics.push(Topic { name: field.name().to_owned(), ..Topic::default() });
-                topics.len() - 1
-            });
-        topics[index].text += &describe(&field);
-        topics[index].aliases.extend(
-            crate::ods2::fields::Located::all_in(field)
-                .flat_map(|part| [part.symbol(), part.name().to_owned()]),
-        );
-    }
-    topics
 }
 
 fn build() -> Topic {
@@ -150,7 +144,7 @@ fn build() -> Topic {
         .filter(|topic| topic.name == "ODS2")
         .flat_map(|topic| &mut topic.children);
     for (topic, structure) in structures.zip(Structure::ALL) {
-        topic.children = field_topics(structure);
+        fields::add_to(topic, structure);
     }
     root.children.sort_by_key(|topic| topic.name.to_uppercase());
     root.tidy();

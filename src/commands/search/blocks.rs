@@ -1,42 +1,19 @@
+//! SEARCH of blocks, for bytes or for file headers.
+
 use serde_json::json;
 
-use super::verb::Verb;
-use crate::dcl::{Command, Kind, Qualifier, Syntax, SyntaxError, SyntaxFault, Value};
+use super::{TARGETS, upper_case_hint};
+use crate::dcl::{Command, SyntaxError, SyntaxFault, Value};
 use crate::device::Lbn;
 use crate::ods2::names::Namer;
 use crate::ods2::{Claims, Date, HeaderState, Slot};
 use crate::recover::owners_of;
-use crate::search::{Hit, find_bytes, find_headers};
-use crate::session::operands::{BLOCKS, block_range, sized};
-use crate::session::operands::{JSON, OUTPUT};
+use crate::search::{Case, Hit, find_bytes, find_headers};
+use crate::session::operands::{block_range, sized};
 use crate::session::selection::Selection;
 use crate::session::{Failure, Outcome, Output, Session, messages};
 use crate::vms::FileSpec;
 use crate::vms::text::to_latin1;
-
-const TARGETS: &[&str] = &["STRING", "LONGWORD", "WORD", "BYTE", "HEX", "HEADER"];
-
-pub const VERBS: &[Verb] = &[Verb {
-    syntax: Syntax {
-        qualifiers: &[&[
-            Qualifier::required("STRING", Kind::Text),
-            Qualifier::required("LONGWORD", Kind::Text),
-            Qualifier::required("WORD", Kind::Text),
-            Qualifier::required("BYTE", Kind::Text),
-            Qualifier::required("HEX", Kind::Text).added(),
-            Qualifier::optional("HEADER", Kind::Text),
-            Qualifier::flag("DELETED"),
-            Qualifier::flag("FULL"),
-            Qualifier::flag("OWNER").added(),
-            BLOCKS,
-            OUTPUT,
-            JSON,
-        ]],
-        exclusive: &[TARGETS],
-        ..Syntax::classic("SEARCH")
-    },
-    run,
-}];
 
 enum Wanted {
     Bytes(Vec<u8>),
@@ -220,9 +197,13 @@ impl Reporter<'_> {
     }
 }
 
-fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
+pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     command.needs("DELETED", &["HEADER"])?;
     command.needs("FULL", &["HEADER"])?;
+    let case = if command.negates("EXACT") { Case::Blind } else { Case::Exact };
+    if case == Case::Blind && !command.has("STRING") {
+        return Err(command.conflict("EXACT", "/NOEXACT needs /STRING").into());
+    }
     let (wanted, shown) = wanted(command)?;
     let selection = session.selected()?;
     if command.has("HEADER") && selection.ods1().is_some() {
@@ -247,7 +228,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     out.say(messages::searching(blocks.start.0 + origin, blocks.end.0 + origin - 1, &shown))?;
     let unreadable = match wanted {
         Wanted::Bytes(pattern) => {
-            find_bytes(selection.device(), blocks, &pattern, out, |hit| reporter.bytes(hit))?
+            find_bytes(selection.device(), blocks, &pattern, case, out, |hit| reporter.bytes(hit))?
         }
         Wanted::Headers(spec) => {
             let state =
@@ -260,7 +241,11 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
         }
     };
     if reporter.hits == 0 {
-        out.say(messages::no_match())?;
+        out.say(messages::no_match().because(upper_case_hint(
+            command,
+            command.values("STRING"),
+            case,
+        )))?;
     }
     session.selected_mut()?.report_unreadable(unreadable, out)?;
     out.say(messages::search_done())

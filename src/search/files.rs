@@ -1,0 +1,224 @@
+//! Searches the records of many files, on several threads but in the order of a listing.
+
+use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom};
+
+use rayon::prelude::*;
+
+use super::lines::{LineFilter, LineSink};
+use super::{Line, Pattern, Window};
+use crate::catalog::{self, Coverage, Doubt, Key, Name, Selector, Source, State};
+use crate::ods2::{FileId, Span};
+use crate::progress::{Cancelled, Held, Position, Progress, Unwatched};
+use crate::recover::Watched;
+use crate::rms::{
+    self, CarriageControl, Organization, RecordAttributes, RecordError, RecordFormat,
+};
+
+/// A larger file is searched on its own, with its lines shown as they are found.
+const SMALL_FILE_BLOCKS: u64 = 2048;
+/// This bounds the memory that the lines of a batch can take.
+const BATCH_BLOCKS: u64 = 8 * SMALL_FILE_BLOCKS;
+
+pub struct Searched {
+    pub name: Name,
+    pub id: FileId,
+    pub state: State,
+    key: Key,
+    blocks: u64,
+}
+
+pub enum Finding {
+    Line(Line),
+    /// The file has been searched, as far as these let it be.
+    End {
+        doubts: Vec<Doubt>,
+        fault: Option<String>,
+    },
+}
+
+pub struct FileSearch<'a> {
+    pub source: &'a dyn Source,
+    pub pattern: &'a Pattern,
+    pub window: Window,
+}
+
+/// Whether a word may run from one record into the next, as it does in a program image.
+fn is_unstructured(attributes: &RecordAttributes) -> bool {
+    attributes.organization() == Organization::Sequential
+        && attributes.format() == RecordFormat::Fixed
+        && attributes.carriage_control() == CarriageControl::None
+        && attributes.record_size().max(attributes.maximum_record_size()).is_multiple_of(512)
+}
+
+impl FileSearch<'_> {
+    /// The files of `selector`. Directories and the file system's own count only if they are named.
+    pub fn choose(
+        &self,
+        selector: &Selector,
+        progress: &dyn Progress,
+    ) -> Result<(Vec<Searched>, Coverage), catalog::Error> {
+        let is_named = |name: &Name| {
+            selector
+                .specs
+                .iter()
+                .any(|spec| spec.has_literal_name() && spec.matches_name(&name.file))
+        };
+        let mut files = Vec::new();
+        let coverage = selector.run(self.source, progress, |found| {
+            let file = found.file;
+            if !(file.is_directory || file.is_reserved) || is_named(found.name) {
+                let blocks = file.attributes.used_blocks();
+                files.push(Searched {
+                    name: found.name.clone(),
+                    id: file.id,
+                    state: file.state,
+                    key: file.key(),
+                    blocks,
+                });
+            }
+            Ok::<_, catalog::Error>(())
+        })?;
+        Name::sort(&mut files, |file| &file.name);
+        Ok((files, coverage))
+    }
+
+    /// Returns what is wrong with the records, if anything is.
+    fn filter(
+        &self,
+        mut bytes: impl Read + Seek,
+        attributes: &RecordAttributes,
+        sink: LineSink<'_>,
+    ) -> Result<Option<String>, Cancelled> {
+        let mut filter = LineFilter::new(self.pattern, self.window, sink);
+        let (mut rest, mut fault) = (Some(0), None);
+        if !is_unstructured(attributes) {
+            match rms::write_text(&mut bytes, attributes, &mut filter) {
+                Ok(()) => rest = None,
+                Err(error @ RecordError::Broken { offset, .. }) => {
+                    (rest, fault) = (Some(offset), Some(error.to_string()))
+                }
+                Err(RecordError::Io(_) | RecordError::Output(_)) => return Err(Cancelled),
+            }
+        }
+        // What cannot be read as records may hold the word all the same.
+        if let Some(offset) = rest {
+            bytes
+                .seek(SeekFrom::Start(offset))
+                .and_then(|_| {
+                    io::copy(&mut io::BufReader::with_capacity(1 << 18, bytes), &mut filter)
+                })
+                .map_err(|_| Cancelled)?;
+        }
+        filter.finish().map(|()| fault)
+    }
+
+    /// None if the file is larger than `limit` bytes, whatever its header said.
+    fn search(
+        &self,
+        searched: &Searched,
+        limit: u64,
+        progress: &dyn Progress,
+        sink: LineSink<'_>,
+    ) -> Result<Option<Finding>, Cancelled> {
+        if searched.state == State::Missing {
+            return Ok(Some(Finding::End {
+                doubts: vec![Doubt::NoHeader(searched.id)],
+                fault: None,
+            }));
+        }
+        let opened = self.source.file(searched.key, progress).and_then(|file| {
+            Ok((self.source.open(&file, Span::Contents, progress)?, file.attributes))
+        });
+        let (mut contents, attributes) = match opened {
+            Ok(opened) => opened,
+            Err(catalog::Error::Cancelled(cancelled)) => return Err(cancelled),
+            Err(error) => {
+                return Ok(Some(Finding::End {
+                    doubts: Vec::new(),
+                    fault: Some(error.to_string()),
+                }));
+            }
+        };
+        let length = contents.length();
+        if length > limit {
+            return Ok(None);
+        }
+        let is_sequential = attributes.organization() == Organization::Sequential;
+        let fault = match contents.fill_buf() {
+            Ok(whole)
+                if whole.len() as u64 == length
+                    && is_sequential
+                    && self.pattern.rules_out(whole) =>
+            {
+                None
+            }
+            Ok(whole) if whole.len() as u64 == length => {
+                self.filter(Cursor::new(whole), &attributes, sink)?
+            }
+            _ => self.filter(Watched::new(&mut contents, progress), &attributes, sink)?,
+        };
+        Ok(Some(Finding::End { doubts: contents.doubts(), fault }))
+    }
+
+    fn search_if_small(&self, file: &Searched) -> Option<Vec<Finding>> {
+        if self.source.is_physical() || file.blocks > SMALL_FILE_BLOCKS {
+            return None;
+        }
+        let mut findings = Vec::new();
+        let mut keep = |line| {
+            findings.push(Finding::Line(line));
+            Ok(())
+        };
+        let end = self.search(file, (file.blocks + 1) * 512, &Unwatched, &mut keep).ok()??;
+        findings.push(end);
+        Some(findings)
+    }
+
+    pub fn run<E: From<catalog::Error>>(
+        &self,
+        files: &[Searched],
+        progress: &dyn Progress,
+        mut tell: impl FnMut(&Searched, Finding) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if files.len() > 1 {
+            self.source.survey(progress)?;
+        }
+        let mut held = Held::default();
+        let mut tell = |file: &Searched, finding| held.hold(tell(file, finding));
+        self.run_batches(files, progress, &mut tell)
+            .map_err(|cancelled| held.or(catalog::Error::from(cancelled)))
+    }
+
+    fn run_batches(
+        &self,
+        files: &[Searched],
+        progress: &dyn Progress,
+        tell: &mut dyn FnMut(&Searched, Finding) -> Result<(), Cancelled>,
+    ) -> Result<(), Cancelled> {
+        let mut done = 0;
+        while done < files.len() {
+            let (start, mut blocks) = (done, 0);
+            while done < files.len() && blocks < BATCH_BLOCKS {
+                blocks += files[done].blocks + 1;
+                done += 1;
+            }
+            let batch = &files[start..done];
+            let results: Vec<_> = batch.par_iter().map(|file| self.search_if_small(file)).collect();
+            for (file, findings) in batch.iter().zip(results) {
+                let findings = match findings {
+                    Some(findings) => findings,
+                    None => Vec::from_iter(self.search(file, u64::MAX, progress, &mut |line| {
+                        tell(file, Finding::Line(line))
+                    })?),
+                };
+                findings.into_iter().try_for_each(|finding| tell(file, finding))?;
+            }
+            progress.step(
+                Position::File(files[done - 1].id.number),
+                done as u64,
+                files.len() as u64,
+            )?;
+        }
+        Ok(())
+    }
+}
