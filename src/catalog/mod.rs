@@ -15,6 +15,7 @@ mod source;
 mod verdict;
 mod versions;
 pub(crate) mod volume;
+mod watched;
 
 pub use access::Catalog;
 pub(crate) use access::rights_list;
@@ -29,5 +30,6 @@ pub(crate) use selector::{Coverage, Match, Selector, States};
 pub(crate) use source::{DirectoryAlias, MapTest, Source, Unread, Visitor};
 pub use verdict::{Doubt, Verdict};
 pub(crate) use versions::{Rank, Versions};
+pub(crate) use watched::Watched;
 
 pub use crate::ods2::names::Name;

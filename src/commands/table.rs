@@ -126,6 +126,9 @@ mod tests {
 
     /// What the last word of `line` means.
     fn meaning(line: &str, is_qualifier: bool) -> Option<&'static str> {
+        if !line.contains(' ') {
+            return dcl::choose(line, syntaxes().flat_map(Syntax::verb_words)).ok();
+        }
         let syntax = dcl::find_syntax(line, syntaxes()).ok()?;
         if !is_qualifier {
             return Some(if let Form::Keyword(keyword, _) = syntax.form {

@@ -12,10 +12,11 @@ mod sparse;
 mod sweep;
 pub mod undelete;
 
+pub(crate) use crate::catalog::Watched;
 pub use allocation::{Allocation, MOST_CONTROL_BLOCKS};
 pub use block_use::{Picture, Use, owners_of};
 pub use cluster::common_divisor;
-pub use copy::{CopyError, Watched, copy_bytes, link_target};
+pub use copy::{CopyError, copy_bytes, link_target};
 pub use fdl::file_definition;
 pub use rescue::{file_blocks, metadata_blocks};
 pub use sparse::SparseFile;

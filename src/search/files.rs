@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::lines::{LineFilter, LineSink};
 use super::{Line, Pattern, Window};
-use crate::catalog::{self, Coverage, Doubt, Key, Name, Selector, Source, State};
+use crate::catalog::{self, Coverage, Doubt, Key, Name, Selector, Source, State, Watched};
 use crate::ods2::{FileId, Span};
 use crate::progress::{Cancelled, Held, Position, Progress, Unwatched};
-use crate::recover::Watched;
+
 use crate::rms::{
     self, CarriageControl, Organization, RecordAttributes, RecordError, RecordFormat,
 };

@@ -64,6 +64,7 @@ fn a_hash_starts_a_comment_unless_it_is_a_value() {
 #[test]
 fn home_may_lead_to_a_path_with_spaces() {
     let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("My Disks")).unwrap();
     sandbox.write("My Disks/a b.dsk", demo().0);
     let home = format!("HOME={}", sandbox.path("").display());
     for path in ["\"~/My Disks/a b.dsk\"", "~/\"My Disks/a b.dsk\""] {

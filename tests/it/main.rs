@@ -13,6 +13,7 @@ mod failing_media;
 mod fields;
 mod first_steps;
 mod hostile;
+mod layers;
 mod logs;
 mod manual;
 mod mending;

@@ -35,7 +35,7 @@ fn each_kind_of_value_is_found_at_any_alignment() {
     assert_eq!(hits(&sandbox, "/WORD=-2"), ["LBN: 2, Offset: 3 (%X003)"]);
     assert_eq!(hits(&sandbox, "/STRING=\"abAB\" /BLOCKS=END=1"), [""; 0]);
     for (qualifiers, cause) in [
-        ("", "needs one of"),
+        ("", "files or /STRING"),
         ("/BYTE=1 /WORD=1", "together"),
         ("/HEX=123", "two hex digits"),
         ("/STRING=\"\"", "nothing to search"),

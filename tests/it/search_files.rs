@@ -8,7 +8,7 @@ use crate::support::volumes::Disk;
 
 const POEM: &str = "one fish\ntwo Fish\nred\nblue\ngreen\nold FISH, new boat\nlast\n";
 
-/// Files 10 to 14.
+/// The first three are files 10 to 12.
 fn library() -> Disk {
     let long: String = (1..=3000).map(|line| format!("line {line} has haystack in it\n")).collect();
     Disk::build(1000, &Layout::default(), |volume| {
@@ -84,7 +84,8 @@ fn a_word_is_found_across_every_block_and_extent() {
 #[test]
 fn case_is_ignored_beyond_ascii() {
     let mut disk = library();
-    disk.data_block(13)[5] = 0xC9;
+    let at = disk.0.windows(4).position(|bytes| bytes == b"CAFx").unwrap();
+    disk.0[at + 3] = 0xC9;
     let sandbox = Sandbox::with_disk(&disk.0);
     sandbox.run("SELECT disk\nSEARCH *.* \"café\"").ok().says("CAFÉ\n");
     sandbox.run("SELECT disk\nSEARCH /STRING=\"café\" /NOEXACT").ok().says("Offset: 2 ");

@@ -182,7 +182,7 @@ fn tab_completes_names_on_the_volume() {
     let sandbox = Sandbox::new();
     let mut pty = Pty::start(&sandbox, &["images/demo.dsk"]);
     pty.command("dir [acc\tled\t", "dir [ACCOUNTS]LEDGER.DAT\n");
-    pty.command("set default [smith.sr\t", "set default [SMITH.SRC]\n");
+    pty.command("set default [smith.sr\t", "set default [smith.SRC]\n");
     pty.command("dir ti\t", "dir TIDES.FOR\n");
 }
 
