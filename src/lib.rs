@@ -31,6 +31,7 @@ mod host;
 mod logs;
 mod ods1;
 pub mod ods2;
+mod populate;
 pub mod progress;
 mod recover;
 pub mod rms;

@@ -2,6 +2,7 @@
 //! docs/performance.md describes the sections and what they need.
 
 mod damaged;
+mod import;
 mod logs;
 mod measure;
 mod recovery;
@@ -194,12 +195,13 @@ fn system_logs(bench: &Bench) -> Result<()> {
 type Section = fn(&Bench) -> Result<()>;
 
 fn main() -> Result<()> {
-    let sections: [(&str, Section); 7] = [
+    let sections: [(&str, Section); 8] = [
         ("peers", peers),
         ("shapes", shapes),
         ("logs", system_logs),
         ("savesets", savesets::beside_peers),
         ("recovery", recovery::section),
+        ("import", import::beside_mke2fs),
         ("scale", scale),
         ("savesets-scale", savesets::at_scale),
     ];
@@ -208,7 +210,7 @@ fn main() -> Result<()> {
     if let Some(unknown) = named.iter().find(|name| sections.iter().all(|(known, _)| known != name))
     {
         anyhow::bail!(
-            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, recovery, scale and savesets-scale"
+            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, recovery, import, scale and savesets-scale"
         );
     }
     // The last two sections need 25 GB of disk and of memory, so they run only when named.

@@ -70,7 +70,7 @@ impl Bench {
         }))
     }
 
-    fn time(&self, command: &str, prepare: &str, runs: &[&str]) -> Result<f64> {
+    pub fn time(&self, command: &str, prepare: &str, runs: &[&str]) -> Result<f64> {
         // hyperfine subtracts the time that the shell takes to start, but needs none for most commands.
         let shell = if command.contains('>') || !prepare.is_empty() { "sh" } else { "none" };
         let mut hyperfine = self.command("hyperfine");

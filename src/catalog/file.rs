@@ -137,6 +137,11 @@ impl File {
         self.state == State::Live && self.generation == Generation::Current
     }
 
+    /// The fields of its header that nothing else here covers.
+    pub(crate) fn minor_fields(&self) -> Vec<u8> {
+        self.header.as_ref().map_or_else(Vec::new, |slot| slot.header.minor_fields())
+    }
+
     /// Whether this is only a later part of a file, asked for by the ID of an extension header.
     pub(crate) fn is_extension(&self) -> bool {
         !self.is_remnant && self.header.as_ref().is_some_and(|slot| !slot.is_primary())

@@ -103,7 +103,7 @@ impl Selector {
             && self.dated.as_ref().is_none_or(|(date, period)| period.contains(&file.date(*date)))
     }
 
-    fn is_excluded(&self, name: &Name) -> bool {
+    pub fn is_excluded(&self, name: &Name) -> bool {
         self.excluded
             .iter()
             .any(|spec| spec.matches_name(&name.file) && spec.matches_directory(&name.directory))

@@ -3,9 +3,10 @@
 use super::shell_words::with_advice;
 use super::verb::Verb;
 use super::{
-    accounting, analyze, audit, carve, checksum, commit, copy_file, default, define, deposit,
-    directory, dump, edit, examine, exit, extract, fill, help, monitor, read, restore, save,
-    search, select, set, show, spawn, type_file, undelete, undo, write,
+    accounting, analyze, audit, carve, checksum, commit, copy_file, create, default, define,
+    delete, deposit, directory, dump, edit, examine, exit, extract, fill, help, import, initialize,
+    monitor, read, rebuild, rename, restore, save, search, select, set, set_file, show, spawn,
+    type_file, undelete, undo, write,
 };
 use crate::dcl::{self, Command, Guess, Syntax};
 use crate::editor::Screen;
@@ -21,8 +22,10 @@ static VERBS: &[&[Verb]] = &[
     checksum::VERBS,
     commit::VERBS,
     copy_file::VERBS,
+    create::VERBS,
     default::VERBS,
     define::VERBS,
+    delete::VERBS,
     deposit::VERBS,
     directory::VERBS,
     dump::VERBS,
@@ -31,13 +34,18 @@ static VERBS: &[&[Verb]] = &[
     extract::VERBS,
     fill::VERBS,
     help::VERBS,
+    import::VERBS,
+    initialize::VERBS,
     monitor::VERBS,
     read::VERBS,
+    rebuild::VERBS,
+    rename::VERBS,
     restore::VERBS,
     save::VERBS,
     search::VERBS,
     select::VERBS,
     set::VERBS,
+    set_file::VERBS,
     show::VERBS,
     spawn::VERBS,
     type_file::VERBS,

@@ -4,6 +4,7 @@ mod archives;
 mod carve;
 mod session;
 mod volume;
+mod writing;
 
 use std::io::{self, Cursor};
 
@@ -21,7 +22,7 @@ use crate::vms::{FileName, FileSpec, Protection, Uic, VmsTime};
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 17] = [
+pub const TARGETS: [(&str, Target); 19] = [
     ("dcl", commands),
     ("block", block),
     ("records", records),
@@ -39,6 +40,8 @@ pub const TARGETS: [(&str, Target); 17] = [
     ("tape", archives::tape),
     ("ods1", archives::ods1),
     ("carve", carve::tour),
+    ("manifest", writing::manifest),
+    ("writing", writing::tour),
 ];
 
 /// Commands are parsed but not run, since they could name any file of the host.

@@ -57,11 +57,11 @@ fn build(members: usize, level: Level, cluster: u16) -> Vec<Vec<u8>> {
 }
 
 /// The first byte picks the volume. Each four after it store one byte, and mostly put the checksums right.
-pub fn tour(bytes: &[u8]) {
+pub fn changed_members(bytes: &[u8]) -> Option<Vec<Vec<u8>>> {
     static VOLUMES: LazyLock<[Vec<Vec<u8>>; 3]> = LazyLock::new(|| {
         [build(1, Level::Two, 1), build(1, Level::Five, 3), build(2, Level::Two, 2)]
     });
-    let Some((choice, edits)) = bytes.split_first() else { return };
+    let (choice, edits) = bytes.split_first()?;
     let mut members = VOLUMES[usize::from(*choice) % VOLUMES.len()].clone();
     let count = members.len();
     for &[lbn, flags, at, value] in edits.as_chunks().0 {
@@ -75,6 +75,12 @@ pub fn tour(bytes: &[u8]) {
             fh2::CHECKSUM.store_checksum(block);
         }
     }
+    Some(members)
+}
+
+pub fn tour(bytes: &[u8]) {
+    let Some(members) = changed_members(bytes) else { return };
+    let count = members.len();
     let files: Vec<_> =
         ["disk", "second"].into_iter().zip(members.iter().map(Vec::as_slice)).collect();
     let (scratch, names) = (Scratch::with(&files), ["disk", "disk,second"][count - 1]);

@@ -11,12 +11,13 @@ use crate::dcl::Syntax;
 use crate::dcl::{Era, Word, abbreviates, choose};
 use crate::ods2::fields::Structure;
 
-const SOURCES: [&str; 11] = [
+const SOURCES: [&str; 12] = [
     include_str!("../../help/overview.hlp"),
     include_str!("../../help/session.hlp"),
     include_str!("../../help/blocks.hlp"),
     include_str!("../../help/files.hlp"),
     include_str!("../../help/carve.hlp"),
+    include_str!("../../help/writing.hlp"),
     include_str!("../../help/edit.hlp"),
     // This ends with ANALYZE, to which the next adds /AUDIT.
     include_str!("../../help/repair.hlp"),

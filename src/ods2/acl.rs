@@ -7,9 +7,23 @@ use crate::vms::bytes::{byte, long, slice, word};
 use crate::vms::text::{printable, unpadded};
 use crate::vms::{Protection, Uic};
 
-const OPTIONS: [&str; 4] = ["DEFAULT", "PROTECTED", "HIDDEN", "NOPROPAGATE"];
-const ACCESS: [&str; 5] = ["READ", "WRITE", "EXECUTE", "DELETE", "CONTROL"];
-const BUILT_IN: [&str; 6] = ["BATCH", "DIALUP", "INTERACTIVE", "LOCAL", "NETWORK", "REMOTE"];
+pub(super) const OPTIONS: [&str; 4] = ["DEFAULT", "PROTECTED", "HIDDEN", "NOPROPAGATE"];
+pub(super) const ACCESS: [&str; 5] = ["READ", "WRITE", "EXECUTE", "DELETE", "CONTROL"];
+pub(super) const BUILT_IN: [&str; 6] =
+    ["BATCH", "DIALUP", "INTERACTIVE", "LOCAL", "NETWORK", "REMOTE"];
+
+/// The kinds that are shown as plain numbers.
+pub(super) const OTHER_KINDS: [(&str, u8); 9] = [
+    ("BI_JOURNAL", 2),
+    ("AI_JOURNAL", 3),
+    ("AT_JOURNAL", 4),
+    ("APPLICATION", 7),
+    ("RU_DEFAULT_JOURNAL", 8),
+    ("RU_JOURNAL", 10),
+    ("SUBSYSTEM", 11),
+    ("OIL", 12),
+    ("POSIX_OWNER", 14),
+];
 
 /// The bytes of one access control entry. It displays as VMS shows it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -90,17 +104,9 @@ impl AccessEntry<'_> {
             }
             (13, 8..) if whole => format!("(CREATOR{options},ACCESS={})", access(0)),
             _ => {
-                let name = match kind {
-                    2 => "BI_JOURNAL".to_owned(),
-                    3 => "AI_JOURNAL".to_owned(),
-                    4 => "AT_JOURNAL".to_owned(),
-                    7 => "APPLICATION".to_owned(),
-                    8 => "RU_DEFAULT_JOURNAL".to_owned(),
-                    10 => "RU_JOURNAL".to_owned(),
-                    11 => "SUBSYSTEM".to_owned(),
-                    12 => "OIL".to_owned(),
-                    14 => "POSIX_OWNER".to_owned(),
-                    _ => format!("UNKNOWN=%X{kind:02X}"),
+                let name = match OTHER_KINDS.iter().find(|known| known.1 == kind) {
+                    Some((name, _)) => (*name).to_owned(),
+                    None => format!("UNKNOWN=%X{kind:02X}"),
                 };
                 let data: Vec<_> =
                     self.longwords(8).map(|value| format!("%X{value:08X}")).collect();

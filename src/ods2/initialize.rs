@@ -27,7 +27,10 @@ pub(super) const RESERVED: [(&str, u16); 9] = [
     ("BADLOG.SYS", 16),
 ];
 
-fn home_block(layout: &Layout, rvn: u8, count: u8) -> HomeBlock {
+/// The tenth, on volumes of V6 and later.
+pub(super) const SECURITY: (&str, u16) = ("SECURITY.SYS", 512);
+
+pub(super) fn home_block(layout: &Layout, rvn: u8, count: u8) -> HomeBlock {
     let cluster = u64::from(layout.cluster);
     let mut block = [0; BLOCK_SIZE];
     for (field, value) in [
@@ -71,13 +74,13 @@ fn home_block(layout: &Layout, rvn: u8, count: u8) -> HomeBlock {
 }
 
 /// The header of reserved file `number`, which maps `extent` and uses the first `used` blocks of it.
-fn reserved_header(
+pub(super) fn reserved_header(
     layout: &Layout,
     number: u16,
     extent: Option<Extent>,
     used: u64,
 ) -> Result<Header, Error> {
-    let (name, record_size) = RESERVED[usize::from(number) - 1];
+    let (name, record_size) = RESERVED.get(usize::from(number) - 1).copied().unwrap_or(SECURITY);
     let (name, id) = (FileName::with_version(name, 1), FileId::reserved(number));
     let mut header = if id == FileId::MASTER_DIRECTORY {
         Editor::directory_header(layout.level, &name, layout.created)?

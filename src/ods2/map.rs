@@ -8,7 +8,7 @@ use crate::device::Lbn;
 use crate::vms::bytes::{is_zero, long, slice, word};
 
 const FORMAT_1_HOLE: u64 = 0x3F_FFFF;
-const LONGEST_EXTENT: u64 = 1 << 30;
+pub(super) const LONGEST_EXTENT: u64 = 1 << 30;
 
 /// A run of blocks on one volume.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -5,18 +5,22 @@
 //! a [`Header`] or [`HomeBlock`] is a view over any 512 bytes, whose faults can be asked for.
 
 mod acl;
+mod acl_text;
 mod bitmap;
+pub(crate) mod boot;
 mod builder;
 mod census;
 mod chain;
 mod claims;
 mod directory;
+pub(crate) mod drives;
 pub(crate) mod edit;
 pub(crate) mod fields;
 mod file_blocks;
 mod file_id;
 mod file_reader;
 mod file_set;
+pub(crate) mod format;
 pub(crate) mod found;
 mod header;
 mod home;
@@ -40,6 +44,7 @@ pub(crate) mod volume_list;
 
 pub use acl::AccessEntry;
 pub(crate) use acl::packed_access_entries;
+pub(crate) use acl_text::parse_access_entry;
 pub(crate) use bitmap::BITS_PER_BLOCK;
 pub use bitmap::{IndexBitmap, StorageBitmap};
 pub use builder::{Layout, NewFile, VolumeBuilder};

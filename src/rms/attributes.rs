@@ -206,6 +206,15 @@ impl RecordAttributes {
         self.0[12..14].copy_from_slice(&((bytes % 512) as u16).to_le_bytes());
     }
 
+    /// Of a directory: the version limit that new names get; 0 is none.
+    pub(crate) fn default_version_limit(&self) -> u16 {
+        word(&self.0, 30)
+    }
+
+    pub(crate) fn set_record_size(&mut self, size: u16) {
+        self.0[2..4].copy_from_slice(&size.to_le_bytes());
+    }
+
     pub(crate) fn set_control_size(&mut self, size: u8) {
         self.0[15] = size;
     }

@@ -24,7 +24,7 @@ pub(crate) use record::MAX_RECORD;
 pub use record::{Damage, Record, RecordError};
 pub(crate) use rights::RightsList;
 pub(crate) use sequential::{NEXT_BLOCK, rest_of_block, write_variable_record};
-pub(crate) use sniff::{has_embedded_line_ends, holds_text, starts_as_binary};
+pub(crate) use sniff::{count_odd_bytes, has_embedded_line_ends, holds_text, starts_as_binary};
 pub use text::write_text;
 
 /// Calls `sink` with each record of a file, in primary key order if it is indexed.

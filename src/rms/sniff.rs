@@ -92,7 +92,7 @@ pub(crate) fn has_embedded_line_ends<R: Read + Seek>(
 }
 
 /// Counts the bytes that neither print nor drive a terminal or a printer.
-fn count_odd_bytes(data: &[u8]) -> u64 {
+pub(crate) fn count_odd_bytes(data: &[u8]) -> u64 {
     // No early exit, so that the usual case is vectorised.
     if data.iter().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~' | b'\t')) {
         return 0;

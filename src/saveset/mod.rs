@@ -26,6 +26,8 @@ pub(crate) use block::store_sums;
 pub(crate) use file::{Provenance, SavedFile};
 pub(crate) use finding::{Finding, Obstacle};
 pub use recognise::length_at;
-pub(crate) use recognise::{Sighting, begins_set, is_sound_block, other_kit, stretch_at};
+pub(crate) use recognise::{
+    Sighting, begins_set, block_size_of, is_sound_block, other_kit, stretch_at,
+};
 pub(crate) use set::SaveSet;
 pub use writer::{SetOptions, SetWriter};

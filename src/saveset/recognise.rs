@@ -103,6 +103,11 @@ pub fn begins_set(bytes: &[u8]) -> bool {
     BlockHeader::sound(bytes).and_then(BlockHeader::identity).is_some()
 }
 
+/// The block size of the save set that `bytes` start with.
+pub fn block_size_of(bytes: &[u8]) -> Option<u16> {
+    BlockHeader::sound(bytes)?.identity()?.block_size.try_into().ok()
+}
+
 /// The name of the format of a software kit that is often taken for a save set.
 pub fn other_kit(start: &[u8]) -> Option<&'static str> {
     if start.starts_with(b"OpenVMS DCX PCSI Compressed File") {

@@ -13,6 +13,7 @@ mod output;
 mod output_files;
 pub mod selection;
 mod state;
+pub mod writing;
 
 pub use checksums::store_checksums;
 pub use failure::{Failure, Outcome};

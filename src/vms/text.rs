@@ -68,6 +68,13 @@ pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 0xF)]).collect()
 }
 
+/// The bytes that [`hex`] gives `text` for.
+pub fn from_hex(text: &str) -> Option<Vec<u8>> {
+    let (pairs, []) = text.as_bytes().as_chunks::<2>() else { return None };
+    let digit = |byte: u8| char::from(byte).to_digit(16);
+    pairs.iter().map(|&[high, low]| Some((digit(high)? << 4 | digit(low)?) as u8)).collect()
+}
+
 /// One line of JSON, in which the unprintable characters that JSON would allow are escaped too.
 pub fn json_line(value: &impl serde::Serialize) -> String {
     // Our values have no map with keys other than text, so this cannot fail.

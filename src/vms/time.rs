@@ -24,6 +24,14 @@ impl VmsTime {
         Self::from_calendar(Local::now().naive_local()).unwrap_or_default()
     }
 
+    /// The same instant in the host's zone, if VMS can count it.
+    pub(crate) fn from_system_time(time: SystemTime) -> Option<Self> {
+        let since = time.duration_since(SystemTime::UNIX_EPOCH).ok()?;
+        let time =
+            DateTime::from_timestamp(since.as_secs().try_into().ok()?, since.subsec_nanos())?;
+        Self::from_calendar(time.with_timezone(&Local).naive_local())
+    }
+
     pub(crate) fn from_calendar(time: NaiveDateTime) -> Option<Self> {
         let ticks =
             (time.and_utc().timestamp() + SECONDS_BEFORE_UNIX).checked_mul(TICKS_PER_SECOND)?;

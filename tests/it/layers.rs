@@ -20,6 +20,7 @@ const LAYERS: &[&str] = &[
     "logs",
     "search",
     "recover",
+    "populate",
     "analyze",
     "dcl",
     "session",

@@ -34,3 +34,4 @@ mod undelete;
 mod undo;
 mod verdict;
 mod volume_sets;
+mod writing;

@@ -31,6 +31,7 @@ use fingerprint::Difference;
 use forced::ForcedList;
 use journal::Journal;
 pub use journal::JournalChoice;
+pub use ledger::BATCH_BLOCKS;
 pub use medium::Medium;
 use parking_lot::{Mutex, RwLock};
 use rangemap::RangeSet;

@@ -89,15 +89,21 @@ impl Head {
 
     /// Appends a whole record to `out`.
     pub fn encode(out: &mut Vec<u8>, kind: Kind, flags: u8, values: [u64; 2], payload: &[&[u8]]) {
-        let payload = payload.concat();
+        let mut checksum = crc32fast::Hasher::new();
+        for part in payload {
+            checksum.update(part);
+        }
+        let length: usize = payload.iter().map(|part| part.len()).sum();
         let mut unit = [0; UNIT];
         unit[..2].copy_from_slice(&[kind as u8, flags]);
-        unit[4..8].copy_from_slice(&(payload.len() as u32).to_le_bytes());
+        unit[4..8].copy_from_slice(&(length as u32).to_le_bytes());
         unit[8..16].copy_from_slice(&values[0].to_le_bytes());
         unit[16..24].copy_from_slice(&values[1].to_le_bytes());
-        unit[24..28].copy_from_slice(&crc32fast::hash(&payload).to_le_bytes());
+        unit[24..28].copy_from_slice(&checksum.finalize().to_le_bytes());
         out.extend(sealed(unit));
-        out.extend(payload);
+        for part in payload {
+            out.extend_from_slice(part);
+        }
         out.resize(out.len().next_multiple_of(UNIT), 0);
     }
 

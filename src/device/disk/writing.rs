@@ -171,6 +171,41 @@ impl Disk {
         layers.forced_list.update(batch.iter().map(flag))
     }
 
+    /// Adds to `replaced` what each of `count` blocks holds, and whether it is unreadable.
+    fn read_old(
+        &self,
+        layers: &Layers,
+        destination: Destination,
+        first: Lbn,
+        count: usize,
+        replaced: &mut Vec<(Block, bool)>,
+    ) -> Result<(), DiskError> {
+        let mut old = vec![[0; BLOCK_SIZE]; count];
+        let is_unreadable = match destination {
+            Destination::Draft => {
+                self.read_settled(layers, first, old.as_flattened_mut(), RangeSet::new()).is_err()
+            }
+            Destination::Medium if layers.journal.path().is_none() => false,
+            Destination::Medium => {
+                match self.medium.read_as_stored(first, old.as_flattened_mut()) {
+                    Ok(()) => self.medium.known_unreadable(first..first + count as u64).is_some(),
+                    Err(error) if count == 1 => {
+                        return Err(DiskError::OldContentsUnreadable(error));
+                    }
+                    Err(_) => true,
+                }
+            }
+        };
+        if is_unreadable && count > 1 {
+            for offset in 0..count as u64 {
+                self.read_old(layers, destination, first + offset, 1, replaced)?;
+            }
+        } else {
+            replaced.extend(old.into_iter().map(|block| (block, is_unreadable)));
+        }
+        Ok(())
+    }
+
     /// Pairs blocks with what they replace, joined into runs.
     fn replacements(
         &self,
@@ -184,28 +219,20 @@ impl Disk {
             layers.forced_list.blocks()
         };
         let mut runs: Vec<Replacement> = Vec::new();
-        for (lbn, (new, forced)) in blocks {
-            let mut old = [0; BLOCK_SIZE];
-            let was_unreadable = match destination {
-                Destination::Draft => {
-                    self.read_settled(layers, *lbn, &mut old, RangeSet::new()).is_err()
-                }
-                Destination::Medium if layers.journal.path().is_none() => false,
-                Destination::Medium => {
-                    self.medium
-                        .read_as_stored(*lbn, &mut old)
-                        .map_err(DiskError::OldContentsUnreadable)?;
-                    self.medium.known_unreadable(*lbn..*lbn + 1).is_some()
-                }
-            };
+        let neighbours = blocks.chunk_by(|this, next| this.0 + 1 == next.0);
+        let mut replaced = Vec::with_capacity(blocks.len());
+        for run in neighbours {
+            self.read_old(layers, destination, run[0].0, run.len(), &mut replaced)?;
+        }
+        for ((lbn, (new, forced)), (old, was_unreadable)) in blocks.iter().zip(replaced) {
             let mut marks = Marks::empty();
             marks.set(Marks::WAS_UNREADABLE, was_unreadable);
             marks.set(Marks::WAS_FORCED, was_forced.contains(lbn));
             marks.set(Marks::FORCED, *forced);
             match runs.last_mut() {
                 Some(run) if run.marks == marks && run.blocks().end == *lbn => {
-                    run.old.extend(old);
-                    run.new.extend(**new);
+                    run.old.extend_from_slice(&old);
+                    run.new.extend_from_slice(&**new);
                 }
                 _ => runs.push(Replacement {
                     first: *lbn,

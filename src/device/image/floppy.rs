@@ -7,7 +7,7 @@ use super::numbers::BLOCK_BYTES;
 use super::run::{Run, Source};
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Floppy {
+pub(crate) struct Floppy {
     pub format: Format,
     sector_size: u64,
     sectors_per_track: u64,
@@ -75,8 +75,19 @@ impl Floppy {
         ((track + 1) % self.tracks, (interleaved + self.skew * track) % per_track)
     }
 
+    /// A whole dump of a disk whose blocks are `logical`. What they do not fill is zero.
+    pub fn dump(self, logical: &[u8]) -> Vec<u8> {
+        let mut dump = vec![0; self.file_length() as usize];
+        for (number, bytes) in (0..self.sectors()).zip(logical.chunks(self.sector_size as usize)) {
+            let (track, sector) = self.physical(number);
+            let start = (track * self.sectors_per_track + sector) * self.sector_size;
+            dump[start as usize..][..bytes.len()].copy_from_slice(bytes);
+        }
+        dump
+    }
+
     /// Finds `position` in a dump of which `length` bytes are present.
-    pub fn locate(self, position: u64, length: u64) -> Run {
+    pub(super) fn locate(self, position: u64, length: u64) -> Run {
         let (track, sector) = self.physical(position / self.sector_size);
         let within = position % self.sector_size;
         let track = track.checked_sub(u64::from(!self.has_track_0));

@@ -31,4 +31,5 @@ mod zstd;
 
 pub use decoded::Image;
 pub use error::OpenError;
+pub(crate) use floppy::Floppy;
 pub use options::{Format, OpenOptions};

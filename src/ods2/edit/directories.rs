@@ -106,8 +106,18 @@ impl Editor {
         directory: FileId,
         entries: Vec<DirectoryEntry>,
     ) -> Result<(), Error> {
+        self.merge_into_directory(directory, Vec::new(), entries)
+    }
+
+    /// Makes `kept`, in their order, and `added` the entries of a directory.
+    pub fn merge_into_directory(
+        &mut self,
+        directory: FileId,
+        kept: Vec<DirectoryEntry>,
+        added: Vec<DirectoryEntry>,
+    ) -> Result<(), Error> {
         let level = self.set.member(directory.rvn)?.level();
-        self.rewrite_contiguous(directory, &pack(&merged(Vec::new(), entries, level), level)?)
+        self.rewrite_contiguous(directory, &pack(&merged(kept, added, level), level)?)
     }
 
     /// Makes `entries` and an entry for each of `files` the contents of a directory.
@@ -145,7 +155,7 @@ impl Editor {
             });
         }
         let given: Vec<_> = added.iter().map(|entry| entry.name.clone()).collect();
-        self.rewrite_contiguous(directory, &pack(&merged(entries, added, level), level)?)?;
+        self.merge_into_directory(directory, entries, added)?;
         for (file, name) in files.iter().zip(&given) {
             if !matches!(file, Newcomer::Alias(..)) {
                 self.link_back(file.id(), directory, name)?;

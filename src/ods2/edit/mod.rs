@@ -1,18 +1,21 @@
-//! Changes to a volume's structure, for repairs, undeletion and the volume builder.
+//! Changes to a volume's structure, for repairs, undeletion, the file commands and the volume builder.
 //!
 //! An operation that finds no room fails before it changes any file.
 
 mod directories;
 mod files;
+mod headers;
 mod naming;
 mod slots;
 mod space;
+mod staged;
 
 pub use directories::{Newcomer, is_lost_files_directory};
 pub use files::blank_header;
 pub use naming::Precedence;
 use slots::SpareSlots;
 use space::FreeSpace;
+pub use staged::Staged;
 
 use super::fields::fh2;
 use super::names::Names;

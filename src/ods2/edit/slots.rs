@@ -6,7 +6,7 @@ use super::{Editor, home_of};
 use crate::device::{BLOCK_SIZE, BlockDevice};
 use crate::ods2::fields::fh2;
 use crate::ods2::{
-    Error, FileId, Header, HeaderState, HomeBlock, IndexFile, MemberCensus, Slot, VolumeSet,
+    Error, Extent, FileId, Header, HeaderState, HomeBlock, IndexFile, MemberCensus, Slot, VolumeSet,
 };
 use rustc_hash::FxHashSet;
 
@@ -120,6 +120,56 @@ impl Editor {
         Ok(slot)
     }
 
+    /// The slot of exactly this FID, if it is one of those that are unused.
+    pub fn claim_slot(&mut self, id: FileId) -> Result<Option<Slot>, Error> {
+        let slots = &mut self.spare(id.rvn)?.slots;
+        if id.sequence == 0 || slots.haunted.contains(&id) || !slots.unused.remove(&id.number) {
+            return Ok(None);
+        }
+        Ok(Some(Slot { id, state: HeaderState::Valid, ..self.set.slot(id)? }))
+    }
+
+    /// Makes `count` slots ready as far as it can, growing the index file in few pieces.
+    /// Returns how many slots there then are to give out.
+    pub fn reserve_slots(&mut self, rvn: u8, count: usize) -> Result<usize, Error> {
+        let mut last = None;
+        while let missing @ 1.. = count.saturating_sub(self.spare(rvn)?.slots.unused.len()) {
+            match self
+                .grow_index_for(rvn, missing as u64)
+                .and_then(|()| self.slot_past_the_end(rvn))
+            {
+                Ok(number) => {
+                    self.spare(rvn)?.slots.unused.insert(number);
+                    last = Some(FileId { number, sequence: 0, rvn });
+                }
+                Err(Error::NoRoom(_)) => break,
+                Err(error) => return Err(error),
+            }
+        }
+        if let Some(last) = last {
+            self.set.extend_index_to(last)?;
+        }
+        let slots = &self.spare(rvn)?.slots;
+        Ok(slots.unused.len() + slots.deleted.len())
+    }
+
+    /// If no slot is left past the end, adds `slots` and some to spare, or as many as fit together.
+    fn grow_index_for(&mut self, rvn: u8, slots: u64) -> Result<(), Error> {
+        let (next, volume) = (self.spare(rvn)?.slots.next, self.set.member(rvn)?);
+        let allowed = u64::from((home_of(volume)?.maximum_files() + 1).saturating_sub(next));
+        if allowed == 0 || volume.header_lbn(next).is_ok() {
+            return Ok(());
+        }
+        let spare = SMALLEST_GROWTH.max(u64::from(next) / 2).min(self.free_blocks(rvn)? / 8);
+        let mut blocks = slots.max(spare).min(allowed);
+        loop {
+            match self.allocate(rvn, blocks, true) {
+                Err(Error::NoRoom(_)) if blocks > 1 => blocks /= 2,
+                added => return self.append_to_index(rvn, added?),
+            }
+        }
+    }
+
     fn slot_past_the_end(&mut self, rvn: u8) -> Result<u32, Error> {
         loop {
             let number = self.spare(rvn)?.slots.next;
@@ -140,13 +190,18 @@ impl Editor {
         }
     }
 
-    /// VMS cannot mount a volume whose index file has an extension header, so its map must fit in one.
     fn grow_index(&mut self, rvn: u8) -> Result<(), Error> {
-        let mut own = self.set.index_header(rvn)?;
+        self.set.index_header(rvn)?;
         let mapped = self.set.member(rvn)?.index().ok_or(Error::NotMapped)?.blocks().blocks();
         let added = self
             .allocate(rvn, SMALLEST_GROWTH.max(mapped / 4), true)
             .or_else(|_| self.allocate(rvn, 1, true))?;
+        self.append_to_index(rvn, added)
+    }
+
+    /// VMS cannot mount a volume whose index file has an extension header, so its map must fit in one.
+    fn append_to_index(&mut self, rvn: u8, added: Vec<Extent>) -> Result<(), Error> {
+        let mut own = self.set.index_header(rvn)?;
         let mut extents: Vec<_> = own.header.extents().collect();
         for extent in &added {
             extent.append_to(&mut extents);

@@ -101,6 +101,19 @@ impl Editor {
         Ok(extents)
     }
 
+    /// The same, in one run if that is easily found and spoils no deleted file.
+    pub fn allocate_tidily(&mut self, rvn: u8, blocks: u64) -> Result<Vec<Extent>, Error> {
+        const RUNS_TRIED: usize = 64;
+        let space = &self.spare(rvn)?.space;
+        let has_run = space.unclaimed.iter().take(RUNS_TRIED).any(|run| length(run) >= blocks);
+        self.allocate(rvn, blocks, has_run)
+    }
+
+    /// How many blocks are left to give out.
+    pub fn free_blocks(&self, rvn: u8) -> Result<u64, Error> {
+        Ok(self.spare[self.set.position(rvn)?].space.free.iter().map(length).sum())
+    }
+
     /// `extent` lengthened where it lies to at least `blocks`, if no file has used what follows it.
     pub(super) fn lengthen(
         &mut self,

@@ -13,12 +13,11 @@ mod run;
 
 pub use convert::set_modified;
 pub use error::ExtractError;
-pub use form::{Conversion, KeptExact};
+pub use form::{Conversion, Form, KeptExact};
 pub use host_names::host_name;
 pub use manifest::MANIFEST;
-pub use report::{Fate, Report};
+pub use report::{Fate, MANIFEST_VERSION, Report};
 pub use run::Extraction;
 pub(super) use {
-    convert::write_hashed, error::unwritable, form::Form, host_names::Tree, manifest::Manifest,
-    report::MANIFEST_VERSION, run::is_full,
+    convert::write_hashed, error::unwritable, host_names::Tree, manifest::Manifest, run::is_full,
 };

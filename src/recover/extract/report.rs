@@ -1,5 +1,6 @@
 //! The fate of each file, as the manifest has it. docs/formats.md lists the keys.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -8,7 +9,9 @@ use super::convert::Written;
 use super::folders::FolderLink;
 use super::form::{Form, KeptExact};
 use super::plan::Planned;
-use crate::catalog::{Contents, Description, Doubt, File, Name, Source, Verdict, describe};
+use crate::catalog::{
+    Contents, Description, Doubt, File, Name, Source, Verdict, describe, version_limits,
+};
 use crate::ods2::{AccessEntry, FileId};
 use crate::vms::text::hex;
 
@@ -34,6 +37,12 @@ enum Known {
         description: Box<Description>,
         record_attributes: String,
         acl: Vec<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        acl_bytes: Vec<String>,
+        #[serde(skip_serializing_if = "String::is_empty")]
+        minor_fields: String,
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        version_limits: BTreeMap<String, u16>,
     },
     Entry {
         fid: u32,
@@ -143,15 +152,14 @@ impl Report {
     }
 
     pub(super) fn new(planned: &Planned, file: &File, source: &dyn Source) -> Self {
-        let name = &planned.main.name;
+        let (name, acl) = (&planned.main.name, source.access_entries(file));
         let known = Known::Header {
             description: Box::new(describe(file, name)),
             record_attributes: hex(&file.attributes.0),
-            acl: source
-                .access_entries(file)
-                .iter()
-                .map(|entry| AccessEntry(entry).to_string())
-                .collect(),
+            acl: acl.iter().map(|entry| AccessEntry(entry).to_string()).collect(),
+            acl_bytes: acl.iter().map(|entry| hex(entry)).collect(),
+            minor_fields: hex(&file.minor_fields()),
+            version_limits: version_limits(source, file).into_iter().collect(),
         };
         let asked: rustc_hash::FxHashSet<_> = planned.links.iter().map(|link| &link.name).collect();
         let unasked = file.names().filter(|other| *other != name && !asked.contains(other));

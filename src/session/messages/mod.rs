@@ -16,6 +16,7 @@ mod files;
 mod general;
 mod journal;
 mod logs;
+mod writing;
 
 pub use archives::*;
 pub use carve::*;
@@ -25,3 +26,4 @@ pub use files::*;
 pub use general::*;
 pub use journal::*;
 pub use logs::*;
+pub use writing::*;
