@@ -17,7 +17,7 @@ use crate::ods2::{
     StorageBitmap, Volume, VolumeSet, parse_directory_block,
 };
 use crate::progress::{Cancelled, Progress};
-use crate::vms::FileName;
+use crate::vms::{FileName, Uic};
 
 #[derive(Default)]
 pub struct Restored {
@@ -38,8 +38,14 @@ struct Lost {
 struct Listing {
     blocks: Range<Lbn>,
     last: DirectoryEntry,
-    /// The directory without a header that its files link back to, and how many do.
-    owner: Option<(FileId, usize)>,
+    owner: Option<Owner>,
+}
+
+/// The directory without a header that some listed files link back to.
+#[derive(Clone, Copy)]
+struct Owner {
+    id: FileId,
+    files: usize,
 }
 
 /// Whether the slot of `id` can be read, and holds nothing that was ever a header.
@@ -73,7 +79,7 @@ fn read_listing(
     census: &Census,
     rvn: u8,
     block: &Block,
-) -> Option<(Vec<DirectoryEntry>, Option<(FileId, usize)>)> {
+) -> Option<(Vec<DirectoryEntry>, Option<Owner>)> {
     let mut entries = Vec::new();
     parse_directory_block(block, &mut entries).ok()?;
     let files: Vec<_> =
@@ -81,8 +87,10 @@ fn read_listing(
     let mut links: Vec<_> =
         files.iter().map(|file| file.back_link).filter(|&link| is_wiped(census, link)).collect();
     links.sort_unstable();
-    let owner =
-        links.chunk_by(PartialEq::eq).map(|same| (same[0], same.len())).max_by_key(|owner| owner.1);
+    let owner = links
+        .chunk_by(PartialEq::eq)
+        .map(|same| Owner { id: same[0], files: same.len() })
+        .max_by_key(|owner| owner.files);
     // A block past the end of a directory may list only files that are gone.
     let names_any =
         !files.is_empty() || entries.iter().any(|entry| is_wiped(census, entry.id.seen_from(rvn)));
@@ -101,13 +109,13 @@ fn add_block(
         listing.blocks.end == lbn
             && listing.last.may_precede(&entries[0], volume.level())
             && entries.iter().all(|entry| entry.name != listing.last.name)
-            && listing.owner.zip(owner).is_none_or(|(this, next)| this.0 == next.0)
+            && listing.owner.zip(owner).is_none_or(|(this, next)| this.id == next.id)
     };
     let listing = listings.last_mut().filter(follows);
     let Some(last) = entries.pop() else { return };
     if let Some(listing) = listing {
-        let files = listing.owner.into_iter().chain(owner).map(|owner| owner.1).sum();
-        listing.owner = listing.owner.or(owner).map(|(id, _)| (id, files));
+        let files = listing.owner.into_iter().chain(owner).map(|owner| owner.files).sum();
+        listing.owner = listing.owner.or(owner).map(|owner| Owner { files, ..owner });
         (listing.blocks.end, listing.last) = (lbn + 1, last);
     } else if lbn.0.is_multiple_of(volume.cluster()) {
         listings.push(Listing { blocks: lbn..lbn + 1, last, owner });
@@ -141,7 +149,7 @@ fn find_listings(
             )?;
         }
         for Listing { blocks, owner, .. } in listings {
-            if let Some((id, files)) = owner.filter(|(id, _)| id.rvn == volume.rvn())
+            if let Some(Owner { id, files }) = owner.filter(|owner| owner.id.rvn == volume.rvn())
                 && best.get(&id).is_none_or(|known| known.0 < files)
             {
                 best.insert(id, (files, blocks));
@@ -182,7 +190,7 @@ fn find_lost(
 fn restore(
     set: &VolumeSet,
     lost: &Lost,
-    owner: Option<crate::vms::Uic>,
+    owner: Option<Uic>,
     blocks: Option<Range<Lbn>>,
 ) -> Result<(), Error> {
     let volume = set.member(lost.id.rvn)?;
@@ -251,10 +259,11 @@ impl Restored {
             let finding =
                 findings::lost_directory_header(path).of_file(lost.id, lost.name.file.clone());
             let fits = DirectoryEntry::can_hold(&lost.name.file, set.member(lost.id.rvn)?.level());
-            if !reporter.offer_if(
+            let agrees = reporter.offer_if(
                 fits,
                 finding.because("its entry and the back links of its files show what it was"),
-            )? {
+            )?;
+            if !agrees {
                 continue;
             }
             if listing.as_ref().is_some_and(|(listed, _)| *listed < files.len()) {

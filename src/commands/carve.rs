@@ -91,6 +91,7 @@ fn list_lost(LostName { id, path }: &LostName, out: &Output<'_>) -> Outcome {
     }
 }
 
+/// Returns whether the file could be written.
 fn write(folder: &mut Folder<'_>, carved: &Carved, out: &Output<'_>) -> Result<bool, Failure> {
     let entry = folder.write(carved, out)?;
     if entry.outcome == Fate::Failed {
@@ -143,10 +144,13 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
                 batch = phrase.sift(batch, out)?;
             }
             for carved in &batch {
-                files += u64::from(match &mut folder {
-                    Some(folder) => write(folder, carved, out)?,
-                    None => list(&carved.row, selection.unit(), out).map(|()| true)?,
-                });
+                match &mut folder {
+                    Some(folder) => files += u64::from(write(folder, carved, out)?),
+                    None => {
+                        list(&carved.row, selection.unit(), out)?;
+                        files += 1;
+                    }
+                }
             }
             Ok::<(), Failure>(())
         })?;

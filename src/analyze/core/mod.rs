@@ -125,7 +125,8 @@ pub fn mount(
             return Ok(None);
         }
     };
-    if !reporter.offer(finding.because(plan.describe()))? {
+    let agrees = reporter.offer(finding.because(plan.describe()))?;
+    if !agrees {
         return Ok(None);
     }
     for (lbn, block) in &plan.blocks {

@@ -11,8 +11,8 @@ use crate::device::{Block, BlockDevice, Lbn, Overlay};
 use crate::ods2::fields::hm2;
 use crate::ods2::successor::is_partition_table;
 use crate::ods2::{
-    BITS_PER_BLOCK, Claims, Extent, FileId, Header, HomeBlock, IndexFile, Mapping, StorageBitmap,
-    Volume,
+    BITS_PER_BLOCK, Claims, Error, Extent, FileId, Header, HomeBlock, IndexFile, Mapping, Slot,
+    StorageBitmap, Vbn, Volume,
 };
 use crate::progress::Unwatched;
 use crate::recover::Allocation;
@@ -144,8 +144,7 @@ impl Plan {
         let map = mapper.map(basis.boot_block()?)?;
         let header = templates.header(FileId::INDEX, &map.extents, map.used)?;
         let index = IndexFile::map(survey.device, &header, factor).0;
-        let (_, backup) =
-            index.blocks().locate(crate::ods2::Vbn(3 * cluster + 1)).ok_or(Need::Start)?;
+        let (_, backup) = index.blocks().locate(Vbn(3 * cluster + 1)).ok_or(Need::Start)?;
         self.blocks.extend([(start.lbn, header.0), (backup, header.0)]);
         self.parts.push("both headers of INDEXF.SYS".to_owned());
         Ok(index)
@@ -169,10 +168,8 @@ impl Plan {
             .filter(|index| index.header_lbn(1) == Some(basis.start.lbn))
             .ok_or(Need::Start)?;
         StorageBitmap::of(&volume)?;
-        let is_file =
-            |slot: &crate::ods2::Slot| slot.is_live() && slot.id.number != FileId::INDEX.number;
-        let claims =
-            Claims::gather(&volume, &Unwatched, is_file).map_err(crate::ods2::Error::from)?;
+        let is_file = |slot: &Slot| slot.is_live() && slot.id.number != FileId::INDEX.number;
+        let claims = Claims::gather(&volume, &Unwatched, is_file).map_err(Error::from)?;
         let is_new_map = self.blocks.contains_key(&basis.start.lbn);
         let mapped = index.extents().filter(|_| is_new_map).map(Extent::blocks);
         for blocks in mapped.chain(self.blocks.keys().map(|&lbn| lbn..lbn + 1)) {

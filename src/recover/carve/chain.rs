@@ -34,30 +34,40 @@ static ODD: [u8; 256] = {
     table
 };
 
-/// `bytes` are no more than a block.
 #[inline]
 pub fn count_odd(bytes: &[u8]) -> u16 {
     // Sums that fit a byte, so that the loop is vectorised at full width.
-    let ((rows, rest), mut columns) = (bytes.as_chunks::<16>(), [0u8; 16]);
-    for row in rows {
-        for (sum, &byte) in columns.iter_mut().zip(row) {
-            *sum += u8::from(is_odd(byte));
+    let count = |part: &[u8]| {
+        let mut sum = 0u8;
+        for &byte in part {
+            sum = sum.wrapping_add(is_odd(byte) as u8);
         }
+        u16::from(sum)
+    };
+    let (parts, rest) = bytes.as_chunks::<128>();
+    let mut odd = count(rest);
+    for part in parts {
+        odd += count(part);
     }
-    let rest = rest.iter().map(|&byte| u16::from(is_odd(byte)));
-    columns.into_iter().map(u16::from).sum::<u16>() + rest.sum::<u16>()
+    odd
 }
 
 /// Where the first odd byte is, leaving out what may be a control area.
 #[inline]
 pub fn first_odd(block: &Block) -> Option<usize> {
-    let mut skipped = if block[1] == PRINT_RETURN { !0xFFFF } else { !0 };
-    for (index, row) in block.as_chunks::<16>().0.iter().enumerate() {
-        let marks = u128::from_le_bytes(row.map(|byte| u8::from(is_odd(byte)))) & skipped;
-        if marks != 0 {
-            return Some(16 * index + marks.trailing_zeros() as usize / 8);
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let from = if block[1] == PRINT_RETURN { 2 } else { 0 };
+    for (index, bytes) in block.as_chunks::<8>().0.iter().enumerate() {
+        // The top bit of each byte whose low seven bits, plus one, are less than 33 modulo 128.
+        let raised = ((u64::from_le_bytes(*bytes) & (0x7F * ONES)) + ONES) & (0x7F * ONES);
+        let mut likely = !(raised + (0x80 - 33) * ONES) & (0x80 * ONES);
+        while likely != 0 {
+            let at = 8 * index + likely.trailing_zeros() as usize / 8;
+            if at >= from && is_odd(block[at]) {
+                return Some(at);
+            }
+            likely &= likely - 1;
         }
-        skipped = !0;
     }
     None
 }
@@ -233,6 +243,17 @@ mod tests {
     fn exit(bytes: &[u8], entry: usize) -> Option<Exit> {
         let block = block_of(bytes);
         walk(&block, Tally::of(&block), entry).map(|step| step.exit)
+    }
+
+    #[test]
+    fn every_odd_byte_is_found_and_no_other() {
+        for byte in 0..=255 {
+            let mut block = [b'x'; BLOCK_SIZE];
+            block[77] = byte;
+            let is_expected = matches!(byte, 0..=6 | 0x10..=0x1A | 0x1C..=0x1F | 0xFF);
+            assert_eq!(first_odd(&block), is_expected.then_some(77), "{byte}");
+            assert_eq!(count_odd(&block), u16::from(is_expected), "{byte}");
+        }
     }
 
     #[test]

@@ -15,6 +15,8 @@ use crate::vms::bytes::slice;
 
 /// The most blank blocks that a file of unknown length is taken to have in a row.
 const LONGEST_BLANK: u64 = 256;
+/// Fewer than this do not end it even if no bitmap shows them to be allocated.
+const USUAL_BLANK: u64 = 8;
 /// So much data is worth a file of its own, whatever it is.
 const NO_SCRAP_BLOCKS: u64 = 2048;
 
@@ -35,12 +37,18 @@ struct Divider<'a> {
 
 /// `pieces` are in order, and nothing is known of the blocks from `end` on.
 pub fn divide(ground: &Ground, pieces: &[Piece], end: Lbn) -> Vec<Find> {
-    // Each member of a ZIP archive has the signature too.
-    let is_start = |piece: &&Piece| {
-        matches!(piece.nature, Nature::Signed(format) if format != Format::Zip)
-            && ground.is_boundary(piece.blocks.start)
-    };
-    let signatures = pieces.iter().filter(is_start).map(|piece| piece.blocks.start).collect();
+    let (mut signatures, mut before) = (Vec::new(), None::<&Piece>);
+    for piece in pieces {
+        // Each member of a ZIP archive has the signature too.
+        let is_inside =
+            before.is_some_and(|last| last.zeros < SLACK && last.blocks.end == piece.blocks.start);
+        if matches!(piece.nature, Nature::Signed(format) if format != Format::Zip || !is_inside)
+            && ground.may_start_file(piece.blocks.start)
+        {
+            signatures.push(piece.blocks.start);
+        }
+        before = Some(piece);
+    }
     let mut divider = Divider {
         ground,
         pieces,
@@ -104,6 +112,20 @@ fn runs_on(head: &Counted, head_blocks: u64, next: &Piece, is_boundary: bool) ->
     is_one.then_some(Counted { exit: tail.exit, blank_lines, ..*head })
 }
 
+/// Whether a piece looks like a file, or the start of one, wherever it lies.
+fn starts_file(piece: &Piece) -> bool {
+    match piece.nature {
+        Nature::Signed(format) => format != Format::SaveSet,
+        Nature::Counted(Counted { entry: 0, exit, .. }) => {
+            length_of(&piece.blocks) > 1 || matches!(exit, Exit::Zeros(_) | Exit::Mark(_))
+        }
+        Nature::Plain(plain) => {
+            plain.lines != Lines::Unbroken && !plain.starts_mid_line && piece.zeros > 0
+        }
+        _ => false,
+    }
+}
+
 impl Divider<'_> {
     /// What is left of a piece whose start another file has taken.
     fn resume(&self, piece: &Piece) -> Piece {
@@ -129,17 +151,10 @@ impl Divider<'_> {
 
     /// Whether a piece is so plainly the start of a file that it ends whatever came before.
     fn interrupts(&self, piece: &Piece) -> bool {
-        self.ground.is_boundary(piece.blocks.start)
-            && match piece.nature {
-                Nature::Signed(format) => format != Format::SaveSet,
-                Nature::Counted(Counted { entry: 0, exit, .. }) => {
-                    length_of(&piece.blocks) > 1 || matches!(exit, Exit::Zeros(_) | Exit::Mark(_))
-                }
-                Nature::Plain(plain) => {
-                    plain.lines != Lines::Unbroken && !plain.starts_mid_line && piece.zeros > 0
-                }
-                _ => false,
-            }
+        let is_sure = !matches!(piece.nature, Nature::Plain(_));
+        let start = piece.blocks.start;
+        (self.ground.is_boundary(start) || is_sure && self.ground.may_start_file(start))
+            && starts_file(piece)
     }
 
     /// An indexed file whose last bucket is where it would be if the file lay in one run.
@@ -180,7 +195,7 @@ impl Divider<'_> {
             Nature::Structure => return None,
             Nature::Signed(format) => self.signed(piece, format),
             Nature::Counted(counted) => self.counted(piece, counted, is_slack),
-            _ if is_slack => {
+            _ if is_slack && !starts_file(piece) => {
                 let blocks = start..piece.blocks.end.min(boundary);
                 Find { is_scrap: true, ..Find::of_blocks(blocks, Kind::Unknown, Ending::Guessed) }
             }
@@ -223,10 +238,9 @@ impl Divider<'_> {
         {
             (length, ending) = (whole + u64::from(rest), Ending::Break);
         }
-        let is_headless = counted.entry > 0 || !self.ground.is_boundary(start);
         Find {
             lead: (counted.entry > 0).then_some(counted.entry),
-            is_scrap: is_headless && (counted.entry > 0 || is_slack || length == whole),
+            is_scrap: counted.entry > 0 || !self.ground.is_boundary(start) && length == whole,
             ..Find::new(start, length, Kind::Text(counted.lines, counted.subject), ending)
         }
     }
@@ -248,7 +262,7 @@ impl Divider<'_> {
             }
         }
         Find {
-            is_scrap: !self.ground.is_boundary(start)
+            is_scrap: !self.ground.is_boundary(start) && !starts_file(piece)
                 || plain.starts_mid_line
                     && piece.zeros == 0
                     && self.ground.is_free(start) == Some(true),
@@ -272,15 +286,20 @@ impl Divider<'_> {
         if length_of(&gap) > LONGEST_BLANK || ground.reach(inside.clone()) < inside.end {
             return false;
         }
-        if !ground.is_boundary(gap.end) {
-            return length_of(&gap) < ground.cluster || !matches!(next.nature, Nature::Signed(_));
-        }
         let has_ended = last.zeros >= SLACK || !gap.is_empty();
-        let is_dense = last.blocks.end == first.blocks.end && length_of(&first.blocks) > 1;
+        if !ground.is_boundary(gap.end) {
+            return !(self.interrupts(next) || has_ended && starts_file(next));
+        }
+        // With clusters of one block, any zeros at the end of a block would pass for the end of a file.
+        let is_dense = ground.cluster > 1
+            && last.blocks.end == first.blocks.end
+            && length_of(&first.blocks) > 1;
         match (first.nature, next.nature) {
             _ if self.interrupts(next) => false,
             (_, Nature::Structure) => false,
-            _ if length_of(&gap) >= ground.cluster && ground.is_free(gap.end) != Some(false) => {
+            _ if length_of(&gap) >= ground.cluster.max(USUAL_BLANK)
+                && ground.is_free(gap.end) != Some(false) =>
+            {
                 false
             }
             (_, Nature::Counted(counted)) => {
@@ -292,7 +311,7 @@ impl Divider<'_> {
             // Files of one kind lie together, and start alike. And data that has filled every block
             // so far does not leave one half empty unless it ends.
             (Nature::Binary(own), Nature::Binary(other @ 1..)) if has_ended => {
-                !is_dense && (own != other || own < 0x100)
+                !is_dense && (own != other || own < 0x100) && !ground.is_noise(gap.end)
             }
             _ => true,
         }
@@ -324,9 +343,13 @@ impl Divider<'_> {
         if boundary >= self.done && self.ground.end_of_open(boundary) > blocks.start {
             blocks.start = boundary;
         }
+        let ends_well = zeros >= SLACK;
         let may_be_file = self.ground.is_boundary(blocks.start)
-            && (self.ground.is_free(blocks.start) != Some(true)
-                || zeros >= SLACK && self.is_closed);
+            && match self.ground.is_free(blocks.start) {
+                Some(false) => true,
+                Some(true) => ends_well && self.is_closed,
+                None => ends_well || !self.ground.is_noise(blocks.start),
+            };
         Find {
             is_scrap: !may_be_file && length_of(&blocks) < NO_SCRAP_BLOCKS,
             ..Find::of_blocks(blocks, Kind::Unknown, Ending::Guessed)

@@ -49,9 +49,24 @@ impl Ground {
         bytes
     }
 
+    /// Whether a block has as many different bytes as random or compressed data has.
+    pub fn is_noise(&self, lbn: Lbn) -> bool {
+        let mut seen = [false; 256];
+        for byte in self.read(lbn, 1) {
+            seen[usize::from(byte)] = true;
+        }
+        seen.into_iter().filter(|&is_seen| is_seen).count() >= 200
+    }
+
     /// Whether a file, or a piece of one, can start at `lbn`.
     pub fn is_boundary(&self, lbn: Lbn) -> bool {
         lbn.0.is_multiple_of(self.cluster)
+    }
+
+    /// Outside allocated space the cluster size is less sure: it may have been misjudged, and an
+    /// earlier volume may have had another.
+    pub fn may_start_file(&self, lbn: Lbn) -> bool {
+        self.is_boundary(lbn) || self.is_free(lbn) != Some(false)
     }
 
     pub fn next_boundary(&self, lbn: Lbn) -> Lbn {
@@ -103,7 +118,8 @@ impl<'a> Cursor<'a> {
         length_of(&self.blocks) * BLOCK
     }
 
-    /// The bytes from `at` on: at least a block's worth, unless the end comes first.
+    /// The bytes from `at` on: at least a block's worth, unless the end comes first. If the budget
+    /// runs out, there are none, and the length becomes 0.
     pub fn from(&mut self, at: u64) -> &[u8] {
         let wanted_end = (at + BLOCK).min(self.length());
         if at >= wanted_end {
@@ -112,6 +128,10 @@ impl<'a> Cursor<'a> {
         if at < self.start || wanted_end > self.start + self.buffer.len() as u64 {
             let first = at / BLOCK;
             let count = self.step.min(length_of(&self.blocks) - first);
+            if self.ground.budget.get() < count {
+                self.blocks.end = self.blocks.start;
+                return &[];
+            }
             self.buffer = self.ground.read(self.blocks.start + first, count);
             (self.start, self.step) = (first * BLOCK, (self.step * 4).min(Self::LONGEST_STEP));
         }

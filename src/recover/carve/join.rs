@@ -163,12 +163,14 @@ impl Joiner<'_> {
         // Free space is whole clusters, and is marked free.
         let is_wiped = !ground.is_boundary(gap.start) || !ground.is_boundary(gap.end);
         let shared = likeness(next);
+        let is_likely = if ground.is_free(end) == Some(false) {
+            is_headless || shared >= ALIKE
+        } else {
+            next.lead.is_some() && shared >= ALIKE
+        };
         if is_hole && is_headless && is_wiped {
             self.propose(CERTAIN, head, head + 1, Joint::Hole);
-        } else if is_hole && ground.is_free(end) == Some(false) && (is_headless || shared >= ALIKE)
-        {
-            self.propose(shared + NEXT_IN_LINE, head, head + 1, Joint::Hole);
-        } else if is_hole && next.lead.is_some() && shared >= ALIKE {
+        } else if is_hole && is_likely {
             self.propose(shared + NEXT_IN_LINE, head, head + 1, Joint::Hole);
         } else if need == Need::Count(0) && next.lead.is_none() && shared >= 2 * ALIKE {
             self.propose(shared, head, head + 1, Joint::Likeness);
@@ -176,10 +178,19 @@ impl Joiner<'_> {
     }
 
     /// The blocks from the start of a piece up to the next one.
-    fn room_of(&self, index: usize, most: u64) -> Range<Lbn> {
-        let start = self.finds[index].start();
-        let next = self.finds.get(index + 1).map_or(Lbn(u64::MAX), Find::start);
-        start..self.ground.reach(start..next.min(start + most))
+    fn span_of(&self, index: usize) -> Range<Lbn> {
+        let end = self.finds.get(index + 1).map_or(Lbn(self.ground.device.blocks()), Find::start);
+        self.finds[index].start()..end
+    }
+
+    /// Whether one file could have the first `blocks` of them.
+    fn has_room(&self, index: usize, blocks: u64) -> bool {
+        let span = self.span_of(index);
+        let end = span.start + blocks;
+        // The bitmap is asked about each cluster, which costs a little of the budget too.
+        end <= span.end
+            && self.ground.spend(blocks / 64)
+            && self.ground.reach(span.start..end) == end
     }
 
     fn for_object(&mut self, head: usize, format: Format, entry: u16) {
@@ -208,7 +219,7 @@ impl Joiner<'_> {
             .filter(|&tail| (head..=head + 2).contains(&tail));
         for (tail, score) in fitting.into_iter().zip((0..CERTAIN).rev()).chain(next.zip([0])) {
             let taken = if may_be_more && score > 0 { self.finds[tail].blocks() } else { blocks };
-            if length_of(&self.room_of(tail, blocks)) == blocks {
+            if self.has_room(tail, blocks) {
                 let cut = Some((taken.max(blocks) * BLOCK, Ending::Declared));
                 self.pairs.push(Pair { score, head, tail, joint: Joint::Size, cut });
             }

@@ -50,7 +50,7 @@ fn counted(block: &Block, tally: Tally, first_odd: usize) -> Option<(u16, Step)>
 /// Fixed records of an odd size are each followed by a zero.
 fn is_padded_text(bytes: &[u8], first_odd: usize) -> bool {
     // The padding of a record is at an odd place, and only text comes before it.
-    if first_odd % 2 == 0 || bytes.get(first_odd) != Some(&0) {
+    if first_odd.is_multiple_of(2) || bytes.get(first_odd) != Some(&0) {
         return false;
     }
     let mut pads = memchr::memchr_iter(0, bytes);

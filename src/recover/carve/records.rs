@@ -27,6 +27,9 @@ pub fn follow_object(ground: &Ground, format: Format, blocks: Range<Lbn>, mut at
     let (mut cursor, mut is_ended) = (Cursor::new(ground, blocks), false);
     while at < cursor.length() {
         let bytes = cursor.from(at);
+        if bytes.is_empty() {
+            return Followed::Lost;
+        }
         let ends = object::ends_module(format, bytes);
         // One file may hold several modules, but the next cluster is more likely another file's.
         let is_header = ends.is_some() && matches!(slice(bytes, 2, 2), [0 | 8, 0]);
@@ -53,6 +56,7 @@ pub fn follow_any(ground: &Ground, blocks: Range<Lbn>) -> Option<(u64, Ending)> 
         let rest = slice(cursor.from(at), 0, (BLOCK - at % BLOCK) as usize);
         let ending = match word(rest, 0) {
             NEXT_BLOCK => Ending::Mark,
+            0 if rest.is_empty() => return None,
             0 if is_zero(rest) => Ending::Zeros,
             // Zeros are the commonest word in any binary data, and so prove nothing.
             0 if empty * 4 < records => {

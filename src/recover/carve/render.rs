@@ -34,7 +34,9 @@ impl Carved {
             && wanted == Form::Text
         {
             let mut contents = self.open(find.length);
-            if self.write_lines(lines, &mut contents, &mut BufWriter::new(&mut *out), progress)? {
+            let is_written =
+                self.write_lines(lines, &mut contents, &mut BufWriter::new(&mut *out), progress)?;
+            if is_written {
                 return Ok((Form::Text, contents));
             }
         }

@@ -22,7 +22,7 @@ use crate::recover::cluster;
 
 /// After so many pieces the files so far are given out, at the next signature or at twice as many.
 /// That bounds the memory; pieces are joined only within such a stretch.
-const PIECES_IN_A_STRETCH: usize = 100_000;
+const PIECES_IN_A_STRETCH: usize = 200_000;
 /// More scraps than this are gathered into one file, so that they do not bury the rest.
 const MOST_SCRAPS: usize = 12;
 

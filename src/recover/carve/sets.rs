@@ -9,8 +9,8 @@ use super::find::{Ending, Find, Joint, Kind};
 use super::format::Format;
 use super::ground::{BLOCK, Ground};
 use super::pieces::{Nature, Piece};
-use crate::device::Lbn;
 use crate::device::stream::Stream;
+use crate::device::{BlockDevice, Lbn};
 use crate::progress::{Cancelled, Progress};
 use crate::saveset::{self, Finding, SaveSet, Sighting};
 
@@ -18,6 +18,9 @@ use crate::saveset::{self, Finding, SaveSet, Sighting};
 const MOST_LOST_BLOCKS: u64 = 4;
 /// What it costs at least to learn that a set does not go on.
 const BLOCKS_TRIED: u64 = 32;
+
+/// How many sets of its name a stretch of blocks is tried with.
+const NAMESAKES_TRIED: usize = 8;
 
 /// A set as far as it has been found.
 struct Growing {
@@ -90,10 +93,12 @@ pub fn take(ground: &mut Ground, pieces: &[Piece]) -> Vec<Find> {
         let (name, number) = (stretch.identity.name(), u64::from(stretch.number));
         let size = stretch.identity.block_size as u64 / BLOCK;
         let namesakes = by_name.entry(name.clone()).or_default();
-        let mut recent = namesakes.iter().rev().take(8);
-        if recent
-            .any(|&set| sets[set].size == size && sets[set].resume(ground, start, number, blocks))
-        {
+        let mut is_resumed = false;
+        for &set in namesakes.iter().rev().take(NAMESAKES_TRIED) {
+            is_resumed = is_resumed
+                || sets[set].size == size && sets[set].resume(ground, start, number, blocks);
+        }
+        if is_resumed {
             continue;
         }
         let first = start.0.checked_sub((number - 1) * size).map(Lbn).filter(|&first| {
@@ -132,7 +137,7 @@ fn close(ground: &mut Ground, set: &Growing) {
 
 /// What the reader of save sets has to say of a carved one.
 pub fn check(
-    blocks: Arc<dyn crate::device::BlockDevice>,
+    blocks: Arc<dyn BlockDevice>,
     progress: &dyn Progress,
 ) -> Result<Vec<Finding>, Cancelled> {
     let stream = Stream::whole(blocks);

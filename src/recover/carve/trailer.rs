@@ -52,7 +52,7 @@ pub fn find(ground: &Ground, format: Format, blocks: Range<Lbn>) -> Option<u64> 
     while at < length {
         let bytes = cursor.from(at);
         let is_last = at + bytes.len() as u64 == length;
-        let judged = if is_last { bytes.len() } else { bytes.len() - CONTEXT };
+        let judged = if is_last { bytes.len() } else { bytes.len().checked_sub(CONTEXT)? };
         for hit in finder.find_iter(bytes).take_while(|&hit| hit < judged) {
             let position = at + hit as u64;
             // What follows the end of a block says nothing of a file that ends with it.

@@ -3,7 +3,8 @@ use serde_json::json;
 
 use super::{bare, carve, lines, listed, records};
 use crate::extract::tree;
-use crate::support::volumes::noise;
+use crate::support::Sandbox;
+use crate::support::volumes::{Disk, noise};
 
 /// A block with each of `fields` at its byte, and then `blocks` more of noise.
 fn headed(fields: &[(usize, &[u8])], blocks: usize) -> Vec<u8> {
@@ -114,6 +115,22 @@ fn a_file_that_stops_short_says_so() {
     );
 }
 
+#[test]
+fn a_file_of_an_earlier_volume_need_not_start_on_a_cluster_of_this_one() {
+    let layout = diskblock::ods2::Layout { cluster: 4, ..Default::default() };
+    let (mut disk, image, text) =
+        (Disk::build(200, &layout, |_| {}), vax_image(), records(lines("tides", 9)));
+    for (lbn, bytes) in [(100, &noise(1, 1536)), (103, &image), (113, &text)] {
+        disk.0[lbn * 512..][..bytes.len()].copy_from_slice(bytes);
+    }
+    let sandbox = Sandbox::with_disk(&disk.0);
+    sandbox.run("SELECT disk\nCARVE /BINARY out").status(3);
+    assert!(
+        sandbox.read("out/TIDES.EXE") == image
+            && sandbox.read("out/LBN_113.TXT").starts_with(&text)
+    );
+}
+
 fn save_set() -> Vec<u8> {
     let mut options = SetOptions::named("WORK.BCK");
     (options.block_size, options.group_size) = (2048, 4);
@@ -160,6 +177,13 @@ fn no_block_that_holds_anything_is_dropped() {
     assert!(names.len() < 10, "{names:?}");
     let all: Vec<_> = names.iter().flat_map(|name| sandbox.read(&format!("out/{name}"))).collect();
     assert!(scraps.iter().all(|scrap| all.windows(512).any(|bytes| bytes == scrap)));
+}
+
+#[test]
+fn signatures_that_never_end_are_each_searched_only_so_far() {
+    let member = [&b"PK\x03\x04\x14\0"[..], &noise(1, 506)].concat();
+    let rows = listed(&bare(3001, &[(1, &member.repeat(3000))]), "");
+    assert_eq!(rows.iter().map(|row| row["bytes"].as_u64().unwrap()).sum::<u64>(), 3000 * 512);
 }
 
 #[test]

@@ -12,8 +12,9 @@ use crate::recover::allocation::Allocation;
 use crate::recover::cluster;
 use crate::vms::FileName;
 
-/// How many entries of one name are kept, and how many neighbours on each side are asked.
+/// How many neighbours on each side are asked what number a slot has.
 const FEW: usize = 8;
+const MOST_NAMESAKES: usize = 64;
 
 /// What is kept of each header, as it is read at present.
 pub struct Facts {
@@ -56,7 +57,7 @@ pub struct Evidence<'a> {
     /// For each number that an extension link names, the sequence and the segment that it expects.
     pub links: FxHashMap<u32, (u16, u16)>,
     pub extensions: FxHashSet<FileId>,
-    /// By the hash of their name, and then by file number or by directory.
+    /// By the hash of their name.
     entries: FxHashMap<u32, Vec<Entry>>,
 }
 
@@ -143,7 +144,7 @@ impl<'a> Evidence<'a> {
     pub fn entries_named(&self, name: &FileName) -> &[Entry] {
         self.entries
             .get(&name_hash(name))
-            .filter(|named| named.len() <= FEW * FEW)
+            .filter(|named| named.len() <= MOST_NAMESAKES)
             .map_or(&[], Vec::as_slice)
     }
 

@@ -14,7 +14,7 @@ use evidence::{Evidence, Facts};
 use super::candidate::Candidate;
 use crate::device::{Block, BlockDevice, Lbn, Overlay};
 use crate::ods2::fields::fh2;
-use crate::ods2::{Characteristics, FileId, Header, HomeBlock, Mend, Mends};
+use crate::ods2::{Characteristics, Extent, FileId, Header, HomeBlock, Mend, Mends};
 use crate::progress::{Cancelled, Position, Progress};
 use crate::recover::allocation::Allocation;
 use crate::search::plausible_header;
@@ -82,7 +82,7 @@ fn best_readings(evidence: &Evidence, lbn: Lbn, found: &Header, faults: u32) -> 
 }
 
 /// The blocks and the length of the file.
-fn data_of(header: &Header) -> (Vec<crate::ods2::Extent>, u64) {
+fn data_of(header: &Header) -> (Vec<Extent>, u64) {
     (header.extents().collect(), header.attributes().byte_length())
 }
 
