@@ -24,6 +24,8 @@ mod console;
 mod dcl;
 pub mod device;
 mod editor;
+#[cfg(target_os = "linux")]
+mod fuse;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod help;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::{CommandFactory, Parser};
+use clap::{ArgGroup, CommandFactory, Parser};
 use clap_mangen::roff::{Roff, bold, roman};
 use diskblock::Invocation;
 
@@ -60,6 +60,7 @@ fn write_manual(to: &mut dyn Write) -> std::io::Result<()> {
 /// otherwise a script that stops at its first failure. The command HELP describes them all.
 #[derive(Parser)]
 #[command(version, after_help = after_help())]
+#[command(group = ArgGroup::new("source").args(["image", "commands"]).multiple(true))]
 struct Arguments {
     /// Image file or block device to select first
     image: Option<PathBuf>,
@@ -88,6 +89,18 @@ struct Arguments {
     #[arg(long)]
     json: bool,
 
+    /// Then show the files in FOLDER, read-only, until Ctrl-C (Linux only)
+    #[arg(long, requires = "source", value_name = "FOLDER")]
+    mount: Option<PathBuf>,
+
+    /// With --mount, give the exact bytes of text files too
+    #[arg(long, requires = "mount")]
+    binary: bool,
+
+    /// With --mount, show the deleted files in place of the others
+    #[arg(long, requires = "mount")]
+    deleted: bool,
+
     /// Print the manual page, in roff
     #[arg(long, exclusive = true)]
     man: bool,
@@ -103,6 +116,8 @@ fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
         (arguments.image, arguments.write, arguments.commands, arguments.json);
     (invocation.draft, invocation.scan, invocation.bad_map) =
         (arguments.draft, arguments.scan, arguments.badmap);
+    (invocation.mount, invocation.binary, invocation.deleted) =
+        (arguments.mount, arguments.binary, arguments.deleted);
     let status = diskblock::run(&invocation).context("the signal handlers cannot be installed")?;
     Ok(ExitCode::from(status as u8))
 }

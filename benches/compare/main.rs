@@ -5,6 +5,7 @@ mod damaged;
 mod import;
 mod logs;
 mod measure;
+mod mount;
 mod recovery;
 mod savesets;
 mod volumes;
@@ -195,14 +196,16 @@ fn system_logs(bench: &Bench) -> Result<()> {
 type Section = fn(&Bench) -> Result<()>;
 
 fn main() -> Result<()> {
-    let sections: [(&str, Section); 8] = [
+    let sections: [(&str, Section); 10] = [
         ("peers", peers),
         ("shapes", shapes),
         ("logs", system_logs),
         ("savesets", savesets::beside_peers),
         ("recovery", recovery::section),
         ("import", import::beside_mke2fs),
+        ("mount", mount::beside_fuse2fs),
         ("scale", scale),
+        ("mount-scale", mount::at_scale),
         ("savesets-scale", savesets::at_scale),
     ];
     let named: Vec<_> =
@@ -210,10 +213,10 @@ fn main() -> Result<()> {
     if let Some(unknown) = named.iter().find(|name| sections.iter().all(|(known, _)| known != name))
     {
         anyhow::bail!(
-            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, recovery, import, scale and savesets-scale"
+            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, recovery, import, mount, scale, mount-scale and savesets-scale"
         );
     }
-    // The last two sections need 25 GB of disk and of memory, so they run only when named.
+    // The sections at scale need up to 25 GB of disk and of memory, so they run only when named.
     let mut chosen = sections.iter().filter(|(name, _)| {
         if named.is_empty() {
             !name.ends_with("scale")

@@ -1,7 +1,7 @@
 //! Times whole processes with hyperfine, and watches their memory.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -38,6 +38,14 @@ impl Bench {
             String::from_utf8_lossy(&output.stderr)
         );
         Ok(())
+    }
+
+    /// Starts a program that goes on running.
+    pub fn start(&self, command: &str) -> Result<Child> {
+        Ok(self
+            .command("sh")
+            .args(["-c", &format!("exec {command} > output 2> errors")])
+            .spawn()?)
     }
 
     /// The median in seconds, with standard output going to a file. `prepare` runs before each timing.
@@ -109,10 +117,7 @@ impl Bench {
     /// The seconds and the peak private memory in MiB of one run. Mapped pages of the image are the host's cache, and do not count.
     pub fn watch(&self, command: &str) -> Result<(f64, u64)> {
         let (start, mut peak) = (Instant::now(), 0);
-        let mut child = self
-            .command("sh")
-            .args(["-c", &format!("exec {command} > output 2> errors")])
-            .spawn()?;
+        let mut child = self.start(command)?;
         loop {
             if let Some(status) = child.try_wait()? {
                 ensure!(status.success(), "{command:.200} failed");

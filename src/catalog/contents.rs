@@ -11,6 +11,10 @@ pub(crate) trait Body: BufRead + Seek + Send {
     /// What is wrong with the bytes read so far.
     fn doubts(&self) -> Vec<Doubt>;
 
+    /// Counts as read the blocks that are known to be unreadable without trying.
+    #[cfg(target_os = "linux")]
+    fn note_known_gaps(&mut self);
+
     /// Whether the file should have bytes, yet none can be had.
     fn is_wholly_lost(&self) -> bool;
 
@@ -25,6 +29,11 @@ impl Body for FileReader {
 
     fn doubts(&self) -> Vec<Doubt> {
         self.damage().into_iter().map(Doubt::from).collect()
+    }
+
+    #[cfg(target_os = "linux")]
+    fn note_known_gaps(&mut self) {
+        self.note_known_gaps();
     }
 
     fn is_wholly_lost(&self) -> bool {
@@ -75,6 +84,11 @@ impl Contents {
 
     pub(crate) fn add_doubt(&mut self, doubt: Doubt) {
         self.known.push(doubt);
+    }
+
+    #[cfg(target_os = "linux")]
+    pub(crate) fn note_known_gaps(&mut self) {
+        self.body.note_known_gaps();
     }
 
     pub(crate) fn is_wholly_lost(&self) -> bool {

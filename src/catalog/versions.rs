@@ -61,21 +61,20 @@ fn family_of(name: &Name) -> (Arc<DirectoryPath>, String) {
 
 impl Versions {
     pub fn add(&mut self, file: &File, name: &Name) {
-        let (family, rank) = (self.0.entry(family_of(name)).or_default(), Rank::of(file, name));
+        self.add_ranked(name, Rank::of(file, name), file.state != State::Missing);
+    }
+
+    pub fn add_ranked(&mut self, name: &Name, rank: Rank, has_header: bool) {
+        let family = self.0.entry(family_of(name)).or_default();
         let run = if rank.tier() == Tier::Listed {
             family.listed.entry(name.file.base().to_owned()).or_default()
         } else {
             &mut family.others
         };
         run.ranks.push(rank);
-        if file.state != State::Missing {
+        if has_header {
             run.best_surviving = Some(run.best_surviving.map_or(rank, |best| best.min(rank)));
         }
-    }
-
-    /// Whether some version of `name` has been added.
-    pub fn knows(&self, name: &Name) -> bool {
-        self.0.contains_key(&family_of(name))
     }
 
     /// Ends the adding.

@@ -33,6 +33,12 @@ pub struct Invocation {
     pub commands: Vec<String>,
     /// Whether every command gives its results as JSON Lines.
     pub json: bool,
+    /// A folder in which to show the files, once the commands have run.
+    pub mount: Option<PathBuf>,
+    /// Whether that folder has the exact bytes of text files too.
+    pub binary: bool,
+    /// Whether it has the deleted files in place of the others.
+    pub deleted: bool,
 }
 
 fn text_of(path: &Path) -> Result<&str, Message> {

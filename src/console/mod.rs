@@ -3,6 +3,7 @@
 mod complete;
 mod input;
 mod invocation;
+mod mount;
 mod printer;
 mod procedure;
 mod prompt;

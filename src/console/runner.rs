@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, IsTerminal};
 
 use super::input::{Script, Stage};
+use super::mount::mount;
 use super::prompt::Typed;
 use super::terminal::Terminal;
 use super::{Invocation, Status};
@@ -44,7 +45,8 @@ pub(super) struct Runner {
 
 /// Runs the `diskblock` program on this process's standard streams, and takes over its signals.
 pub fn run(invocation: &Invocation) -> io::Result<Status> {
-    let has_prompt = invocation.commands.is_empty() && io::stdin().is_terminal();
+    let reads_input = invocation.commands.is_empty() && invocation.mount.is_none();
+    let has_prompt = reads_input && io::stdin().is_terminal();
     let terminal = Terminal::new(Signals::install()?, has_prompt);
     let mut runner = Runner {
         session: Session::new(commands::syntaxes().collect(), invocation.json),
@@ -72,7 +74,7 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
         )
     });
     if runner.conclude(opened) || has_prompt {
-        let script = if invocation.commands.is_empty() {
+        let script = if reads_input {
             Script::of_standard_input(runner.terminal.signals.clone())
         } else {
             Script::of_arguments(&invocation.commands)
@@ -80,7 +82,16 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
         runner.terminal.scripts.borrow_mut().extend((!has_prompt).then_some(script));
         runner.run_commands();
     }
-    Ok(runner.finish())
+    let is_terminated = runner.terminal.signals.is_terminated();
+    if let Some(folder) = &invocation.mount
+        && !runner.has_failed
+        && !runner.terminal.must_stop()
+    {
+        // A signal is the usual way to end a mount, and so no failure.
+        let served = mount(&mut runner.session, &runner.terminal, folder, invocation);
+        runner.conclude(served);
+    }
+    Ok(runner.finish(is_terminated))
 }
 
 impl Runner {
@@ -272,8 +283,7 @@ impl Runner {
         false
     }
 
-    fn finish(self) -> Status {
-        let is_terminated = self.terminal.signals.is_terminated();
+    fn finish(self, is_terminated: bool) -> Status {
         let parting = is_terminated
             .then(messages::terminated)
             .into_iter()

@@ -13,6 +13,8 @@ mod sniff;
 #[cfg(test)]
 mod tests;
 mod text;
+#[cfg(target_os = "linux")]
+mod text_index;
 mod window;
 
 use std::io::{Read, Seek};
@@ -26,6 +28,8 @@ pub(crate) use rights::RightsList;
 pub(crate) use sequential::{NEXT_BLOCK, rest_of_block, write_variable_record};
 pub(crate) use sniff::{count_odd_bytes, has_embedded_line_ends, holds_text, starts_as_binary};
 pub use text::write_text;
+#[cfg(target_os = "linux")]
+pub(crate) use text_index::TextIndex;
 
 /// Calls `sink` with each record of a file, in primary key order if it is indexed.
 ///

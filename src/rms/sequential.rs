@@ -18,7 +18,16 @@ pub(super) fn read<E: From<RecordError>>(
     attributes: &RecordAttributes,
     sink: &mut Sink<E>,
 ) -> Result<(), E> {
-    let mut window = Window::new(source, attributes.byte_length());
+    let window = Window::new(source, 0, attributes.byte_length());
+    read_window(window, attributes, |_, record| sink(record))
+}
+
+/// Reads on from the start of any record, and gives `sink` the offset of each.
+pub(super) fn read_window<E: From<RecordError>>(
+    mut window: Window,
+    attributes: &RecordAttributes,
+    sink: impl FnMut(u64, Record<'_>) -> Result<(), E>,
+) -> Result<(), E> {
     if window.peek(1)?.is_empty() {
         return Ok(());
     }
@@ -44,15 +53,16 @@ fn read_fixed<E: From<RecordError>>(
     mut window: Window,
     size: usize,
     spans_blocks: bool,
-    sink: &mut Sink<E>,
+    mut sink: impl FnMut(u64, Record<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
     let padded = size.next_multiple_of(2);
     loop {
+        let offset = window.offset();
         let data = slice(window.peek(size)?, 0, size);
         if data.is_empty() {
             return Ok(());
         }
-        sink(Record::new(data))?;
+        sink(offset, Record::new(data))?;
         window.skip(padded)?;
         let room = rest_of_block(window.offset());
         if !spans_blocks && padded <= BLOCK_SIZE && room < padded {
@@ -64,7 +74,7 @@ fn read_fixed<E: From<RecordError>>(
 fn read_counted<E: From<RecordError>>(
     mut window: Window,
     attributes: &RecordAttributes,
-    sink: &mut Sink<E>,
+    mut sink: impl FnMut(u64, Record<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
     loop {
         let offset = window.offset();
@@ -86,10 +96,14 @@ fn read_counted<E: From<RecordError>>(
         let record = Record::counted(bytes, attributes);
         if bytes.len() < length {
             // The start of a record is better than none of it.
-            record.into_iter().filter(|record| !record.data.is_empty()).try_for_each(sink)?;
+            if let Ok(record) = record
+                && !record.data.is_empty()
+            {
+                sink(offset, record)?;
+            }
             return Err(Damage::CutOff.at(offset).into());
         }
-        sink(record.map_err(|damage| damage.at(offset))?)?;
+        sink(offset, record.map_err(|damage| damage.at(offset))?)?;
         window.skip(2 + length.next_multiple_of(2))?;
     }
 }
@@ -97,10 +111,11 @@ fn read_counted<E: From<RecordError>>(
 fn read_stream<E: From<RecordError>>(
     mut window: Window,
     format: RecordFormat,
-    sink: &mut Sink<E>,
+    mut sink: impl FnMut(u64, Record<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut searched = 0;
     loop {
+        let offset = window.offset();
         // Looking one byte past a piece keeps a CR with its LF, and leaves data for a last piece.
         let bytes = slice(window.peek(searched + 1)?, 0, STREAM_PIECE + 1);
         let (record, length) = match find_terminator(&bytes[searched..], format) {
@@ -118,7 +133,7 @@ fn read_stream<E: From<RecordError>>(
                 continue;
             }
         };
-        sink(record)?;
+        sink(offset, record)?;
         window.skip(length)?;
         searched = 0;
     }

@@ -18,20 +18,10 @@ pub fn write_text<R: Read + Seek>(
     attributes: &RecordAttributes,
     out: &mut dyn Write,
 ) -> Result<(), RecordError> {
-    let mut printer = Printer::new(out);
     let ends_own_lines = has_embedded_line_ends(&mut source, attributes);
-    let format = attributes.format();
-    let is_counted_or_fixed =
-        matches!(format, RecordFormat::Fixed | RecordFormat::Variable | RecordFormat::Vfc);
+    let mut printer = Printer::new(out, attributes, ends_own_lines);
     let outcome = for_each_record(source, attributes, |record| {
-        match (attributes.carriage_control(), format) {
-            (_, RecordFormat::Undefined) => printer.out.write_all(record.data),
-            _ if ends_own_lines => printer.raw_record(record.data),
-            (CarriageControl::Fortran, _) => printer.fortran_record(record, format),
-            (CarriageControl::Print, RecordFormat::Vfc) => printer.print_record(record),
-            _ => printer.plain_record(record.data, is_counted_or_fixed || record.terminated),
-        }
-        .map_err(RecordError::Output)
+        printer.record(record).map_err(RecordError::Output)
     });
     if !matches!(outcome, Err(RecordError::Output(_))) {
         printer.end_open_line().map_err(RecordError::Output)?;
@@ -76,8 +66,17 @@ impl Motion {
 }
 
 /// VMS starts a line before a record; host text ends one after it.
-struct Printer<'a> {
+pub(super) struct Printer<'a> {
     out: &'a mut dyn Write,
+    format: RecordFormat,
+    control: CarriageControl,
+    ends_own_lines: bool,
+    pub state: PrinterState,
+}
+
+/// All that one record leaves for the next.
+#[derive(Clone, Copy, Default)]
+pub(super) struct PrinterState {
     /// False until the first line is reached, which takes no LF.
     started: bool,
     /// Whether the current line holds a record, even an empty one, and so needs its LF.
@@ -87,8 +86,9 @@ struct Printer<'a> {
     owed: Option<Motion>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Carriage {
+    #[default]
     OnBlankLine,
     AfterText,
     /// More text on this line would print over what is there.
@@ -96,8 +96,25 @@ enum Carriage {
 }
 
 impl<'a> Printer<'a> {
-    fn new(out: &'a mut dyn Write) -> Self {
-        Self { out, started: false, line_open: false, carriage: Carriage::OnBlankLine, owed: None }
+    pub fn new(
+        out: &'a mut dyn Write,
+        attributes: &RecordAttributes,
+        ends_own_lines: bool,
+    ) -> Self {
+        let (format, control) = (attributes.format(), attributes.carriage_control());
+        Self { out, format, control, ends_own_lines, state: PrinterState::default() }
+    }
+
+    pub fn record(&mut self, record: Record) -> io::Result<()> {
+        let is_counted_or_fixed =
+            matches!(self.format, RecordFormat::Fixed | RecordFormat::Variable | RecordFormat::Vfc);
+        match (self.control, self.format) {
+            (_, RecordFormat::Undefined) => self.out.write_all(record.data),
+            _ if self.ends_own_lines => self.raw_record(record.data),
+            (CarriageControl::Fortran, _) => self.fortran_record(record, self.format),
+            (CarriageControl::Print, RecordFormat::Vfc) => self.print_record(record),
+            _ => self.plain_record(record.data, is_counted_or_fixed || record.terminated),
+        }
     }
 
     fn plain_record(&mut self, data: &[u8], ends_line: bool) -> io::Result<()> {
@@ -130,7 +147,7 @@ impl<'a> Printer<'a> {
         if format == RecordFormat::Stream {
             data = data.strip_suffix(b"\n").unwrap_or(data);
         }
-        let after = match self.owed.take() {
+        let after = match self.state.owed.take() {
             Some(after) => after,
             None => {
                 let code = data.split_off_first().copied().unwrap_or(b' ');
@@ -140,31 +157,31 @@ impl<'a> Printer<'a> {
             }
         };
         self.text(data)?;
-        self.owed = record.continues.then_some(after);
+        self.state.owed = record.continues.then_some(after);
         if record.continues { Ok(()) } else { self.perform(after) }
     }
 
     fn before_record(&mut self, motion: Motion) -> io::Result<()> {
         let Motion::Lines(count) = motion else { return self.perform(motion) };
-        self.perform(Motion::Lines(count - u8::from(!self.started)))?;
-        self.line_open = true;
+        self.perform(Motion::Lines(count - u8::from(!self.state.started)))?;
+        self.state.line_open = true;
         Ok(())
     }
 
     fn perform(&mut self, motion: Motion) -> io::Result<()> {
         match motion {
             Motion::Lines(count) => {
-                (self.started, self.line_open) = (true, false);
-                self.carriage = Carriage::OnBlankLine;
+                (self.state.started, self.state.line_open) = (true, false);
+                self.state.carriage = Carriage::OnBlankLine;
                 (0..count).try_for_each(|_| self.out.write_all(b"\n"))?;
             }
-            Motion::Return if self.carriage == Carriage::AfterText => {
-                self.carriage = Carriage::Returned;
+            Motion::Return if self.state.carriage == Carriage::AfterText => {
+                self.state.carriage = Carriage::Returned;
             }
             Motion::Page => {
                 self.end_open_line()?;
                 self.text(b"\x0C")?;
-                self.carriage = Carriage::OnBlankLine;
+                self.state.carriage = Carriage::OnBlankLine;
             }
             Motion::Send(character) => self.text(&[character])?,
             Motion::Stay | Motion::Return => {}
@@ -176,14 +193,15 @@ impl<'a> Printer<'a> {
         if data.is_empty() {
             return Ok(());
         }
-        if self.carriage == Carriage::Returned {
+        if self.state.carriage == Carriage::Returned {
             self.out.write_all(b"\r")?;
         }
-        (self.started, self.line_open, self.carriage) = (true, true, Carriage::AfterText);
+        (self.state.started, self.state.line_open, self.state.carriage) =
+            (true, true, Carriage::AfterText);
         self.out.write_all(data)
     }
 
-    fn end_open_line(&mut self) -> io::Result<()> {
-        if self.line_open { self.perform(Motion::Lines(1)) } else { Ok(()) }
+    pub fn end_open_line(&mut self) -> io::Result<()> {
+        if self.state.line_open { self.perform(Motion::Lines(1)) } else { Ok(()) }
     }
 }

@@ -17,10 +17,10 @@ pub(super) struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    /// `likely_length` only keeps the buffer of a small file small.
-    pub fn new(source: &'a mut dyn Read, likely_length: u64) -> Self {
+    /// `source` stands at `offset`. `likely_length` only keeps the buffer of a small file small.
+    pub fn new(source: &'a mut dyn Read, offset: u64, likely_length: u64) -> Self {
         let capacity = likely_length.clamp(MIN_CAPACITY, MAX_READ_AHEAD) as usize;
-        Self { source, buffer: vec![0; capacity], start: 0, end: 0, offset: 0 }
+        Self { source, buffer: vec![0; capacity], start: 0, end: 0, offset }
     }
 
     /// Where in the file the next byte lies.

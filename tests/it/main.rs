@@ -17,6 +17,8 @@ mod layers;
 mod logs;
 mod manual;
 mod mending;
+#[cfg(target_os = "linux")]
+mod mount;
 mod names;
 mod ods1;
 mod ods5;

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
@@ -108,11 +109,14 @@ pub fn write_file(
     Ok(Written { form: choice.form, kept_exact: choice.kept_exact, bytes, sha256 })
 }
 
-/// Gives a host file the time at which the VMS file was last changed.
+/// When the VMS file was last changed.
+pub fn modified(file: &catalog::File) -> Option<SystemTime> {
+    [Date::Revised, Date::Created].into_iter().find_map(|date| file.date(date).to_system_time())
+}
+
+/// Gives a host file that time.
 pub fn set_modified(host: &File, file: &catalog::File) {
-    if let Some(time) =
-        [Date::Revised, Date::Created].into_iter().find_map(|date| file.date(date).to_system_time())
-    {
+    if let Some(time) = modified(file) {
         // A host that cannot store the time, or one so wild, still has the data.
         let _ = host.set_modified(time);
     }

@@ -1,4 +1,4 @@
-//! Makes the folders of an extraction, and the links between them that stand for directory aliases.
+//! The links between the folders of an extraction, which stand for directory aliases.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,8 +8,6 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::host_names::Tree;
-use super::links::link_within;
-use super::plan::Planned;
 use crate::catalog::{Link, Name};
 use crate::vms::DirectoryPath;
 
@@ -86,27 +84,12 @@ fn needed(tree: &mut Tree<'_>, links: &[Link]) -> Vec<Link> {
     needed
 }
 
-/// Makes the folder of each file and directory, then the links. Returns those links that are not
-/// the name of a directory in `files`.
-pub fn make(
-    root: &Path,
+/// Makes the links to the folders of `tree`, and returns them by the directory that each stands for.
+pub fn make_links(
     tree: &mut Tree<'_>,
-    files: &mut [Planned],
     links: &[Link],
-) -> Vec<FolderLink> {
-    let targets: FxHashMap<_, _> =
-        links.iter().map(|link| (directory_of(&link.name), &link.target)).collect();
-    for file in files.iter_mut() {
-        let is_directory = file.is_directory;
-        for placed in file.placed() {
-            let own = is_directory.then(|| directory_of(&placed.name));
-            let folder = own
-                .as_ref()
-                .map_or(&placed.name.directory, |own| targets.get(own).copied().unwrap_or(own));
-            placed.host = tree.make(folder);
-        }
-    }
-
+    mut make_link: impl FnMut(PathBuf, &Path) -> Result<PathBuf, String>,
+) -> FxHashMap<Arc<DirectoryPath>, FolderLink> {
     let needed = needed(tree, links);
     let mut made = FxHashMap::default();
     for (link, is_loop) in needed.iter().zip(closes_a_loop(&needed)) {
@@ -119,19 +102,9 @@ pub fn make(
             Err("a link would lead round in a circle".to_owned())
         } else {
             tree.reserve(&link.name.directory, link.name.file.stem())
-                .and_then(|path| link_within(root, path, &target))
+                .and_then(|path| make_link(path, &target))
         };
         made.insert(own, FolderLink { link: link.clone(), host });
     }
-
-    for file in files.iter_mut().filter(|file| file.is_directory) {
-        for placed in &mut file.links {
-            if let Some(link) = made.remove(&directory_of(&placed.name)) {
-                placed.host = link.host;
-            }
-        }
-    }
-    let mut rest: Vec<_> = made.into_values().collect();
-    rest.sort_by_cached_key(|made| made.link.name.to_string());
-    rest
+    made
 }

@@ -8,9 +8,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::manifest::MANIFEST;
-use super::plan::{Placed, Planned};
-use crate::vms::DirectoryPath;
 use crate::vms::text::{is_unprintable, push_code};
+use crate::vms::{DirectoryPath, FileName};
 
 /// Hosts allow 255 bytes in a name and 4096 in a path; these leave room for the additions.
 const LONGEST_NAME: usize = 236;
@@ -33,9 +32,9 @@ pub fn host_name(name: &str) -> String {
 }
 
 #[derive(Default)]
-struct Folder {
+pub struct Folder {
     /// Relative to the output folder.
-    path: PathBuf,
+    pub path: PathBuf,
     /// In lower case, since the host may not tell cases apart; each with the last suffix tried on it.
     taken: FxHashMap<String, u32>,
     /// The real folders that were here before, which are reused.
@@ -57,7 +56,7 @@ impl Folder {
     }
 
     /// `wanted`, or else the first of `wanted~2`, `wanted~3`... that is free.
-    fn take(&mut self, wanted: &str) -> String {
+    pub fn take(&mut self, wanted: &str) -> String {
         let (key, mut name) = (wanted.to_lowercase(), wanted.to_owned());
         while self.taken.contains_key(&name.to_lowercase()) {
             let suffix = self.taken.entry(key.clone()).or_insert(1);
@@ -72,16 +71,28 @@ impl Folder {
 /// The folders of the output. None of their paths leads through a link.
 pub struct Tree<'a> {
     root: &'a Path,
+    /// False if the folders are only named, and nothing is made.
+    is_real: bool,
     folders: Vec<Folder>,
     known: FxHashMap<Arc<DirectoryPath>, Result<usize, String>>,
 }
 
 impl<'a> Tree<'a> {
     pub fn new(root: &'a Path) -> Self {
-        let mut top = Folder::existing(root, PathBuf::new());
-        top.taken.insert(MANIFEST.to_owned(), 1);
-        Self { root, folders: vec![top], known: FxHashMap::default() }
+        Self::with_top(root, Folder::existing(root, PathBuf::new()), true)
     }
+
+    /// The tree that would be made if `root` were empty. It leaves the host alone.
+    #[cfg(target_os = "linux")]
+    pub fn imagined(root: &'a Path) -> Self {
+        Self::with_top(root, Folder::default(), false)
+    }
+
+    fn with_top(root: &'a Path, mut top: Folder, is_real: bool) -> Self {
+        top.taken.insert(MANIFEST.to_owned(), 1);
+        Self { root, is_real, folders: vec![top], known: FxHashMap::default() }
+    }
+
     fn subfolder(&mut self, parent: usize, name: &str) -> Result<usize, String> {
         if let Some(&known) = self.folders[parent].subfolders.get(name) {
             return Ok(known);
@@ -99,9 +110,11 @@ impl<'a> Tree<'a> {
         } else {
             let name = above.take(&wanted);
             let path = above.path.join(name);
-            fs::create_dir(self.root.join(&path)).map_err(|cause| {
-                format!("the folder {} cannot be made: {cause}", path.display())
-            })?;
+            if self.is_real {
+                fs::create_dir(self.root.join(&path)).map_err(|cause| {
+                    format!("the folder {} cannot be made: {cause}", path.display())
+                })?;
+            }
             Folder { path, ..Folder::default() }
         };
         let index = self.folders.len();
@@ -110,7 +123,8 @@ impl<'a> Tree<'a> {
         Ok(index)
     }
 
-    fn folder(&mut self, directory: &Arc<DirectoryPath>) -> Result<usize, String> {
+    /// Makes the folder of `directory` if need be, and returns its index.
+    pub fn folder(&mut self, directory: &Arc<DirectoryPath>) -> Result<usize, String> {
         if let Some(known) = self.known.get(directory) {
             return known.clone();
         }
@@ -146,31 +160,26 @@ impl<'a> Tree<'a> {
         Ok(folder.path.join(name))
     }
 
-    fn place(&mut self, placed: &mut Placed) {
-        let file = &placed.name.file;
-        let wanted = match file.version() {
-            Some(version) if !placed.is_highest => format!("{};{version}", host_name(file.base())),
-            _ => host_name(file.base()),
-        };
-        placed.host = self.folder(&placed.name.directory).map(|folder| {
-            let folder = &mut self.folders[folder];
-            let name = folder.take(&wanted);
-            placed.is_renamed = name != wanted;
-            folder.path.join(name)
-        });
+    pub fn folder_count(&self) -> usize {
+        self.folders.len()
     }
 
-    /// Gives each name of a file its path. Live files have the first choice.
-    pub fn place_files(&mut self, files: &mut [Planned]) {
-        for is_live in [true, false] {
-            for file in
-                files.iter_mut().filter(|file| !file.is_directory && file.is_live == is_live)
-            {
-                for placed in file.placed() {
-                    self.place(placed);
-                }
-            }
-        }
+    /// Hands a folder over for its files to be named. Nothing more can be made in it.
+    pub fn take_folder(&mut self, index: usize) -> Folder {
+        std::mem::take(&mut self.folders[index])
+    }
+
+    /// The index of the folder of each directory that was asked for, or why it has none.
+    pub fn into_known(self) -> FxHashMap<Arc<DirectoryPath>, Result<usize, String>> {
+        self.known
+    }
+}
+
+/// What a file is called on the host, unless that is taken. The highest version has no number.
+pub fn wanted_name(file: &FileName, is_highest: bool) -> String {
+    match file.version() {
+        Some(version) if !is_highest => format!("{};{version}", host_name(file.base())),
+        _ => host_name(file.base()),
     }
 }
 

@@ -4,8 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::host;
 
-/// Makes `link` lead to `target`, both under `root`, and returns `link`.
-pub fn link_within(root: &Path, link: PathBuf, target: &Path) -> Result<PathBuf, String> {
+/// What `link` must hold to lead to `target`, both under the output folder.
+pub fn way_to(link: &Path, target: &Path) -> PathBuf {
     let folder = link.parent().unwrap_or(Path::new(""));
     let shared = folder
         .components()
@@ -13,18 +13,21 @@ pub fn link_within(root: &Path, link: PathBuf, target: &Path) -> Result<PathBuf,
         .take_while(|(this, that)| this == that)
         .count();
     let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    let relative: PathBuf = up.chain(target.components().skip(shared)).collect();
+    up.chain(target.components().skip(shared)).collect()
+}
+
+/// Makes `link` lead to `target`, both under `root`, and returns `link`.
+pub fn link_within(root: &Path, link: PathBuf, target: &Path) -> Result<PathBuf, String> {
+    let relative = way_to(&link, target);
     match host::make_link(&root.join(&link), &relative) {
         Ok(()) => Ok(link),
         Err(cause) => Err(format!("the link {} cannot be made: {cause}", link.display())),
     }
 }
 
-/// Whether a symbolic link of VMS, at `link` under `root`, would stay within `root`.
-///
-/// Every folder has been made by now. What the target ends with may be made later, but then it is
-/// a file, or a link that has passed this test.
-pub fn stays_within(root: &Path, link: &Path, target: &str) -> bool {
+/// The path under the output folder that a symbolic link of VMS at `link` names. None if it may
+/// lead out.
+pub fn named_path(link: &Path, target: &str) -> Option<PathBuf> {
     let (folder, target) = (link.parent().unwrap_or(Path::new("")), Path::new(target));
     let steps = || target.components().filter(|step| *step != Component::CurDir);
     let climb = steps().take_while(|step| *step == Component::ParentDir).count();
@@ -32,12 +35,21 @@ pub fn stays_within(root: &Path, link: &Path, target: &str) -> bool {
     let only_descends_after = steps().skip(climb).all(|step| matches!(step, Component::Normal(_)));
     if target.as_os_str().is_empty() || climb > folder.components().count() || !only_descends_after
     {
-        return false;
+        return None;
     }
+    Some(folder.ancestors().nth(climb)?.join(steps().skip(climb).collect::<PathBuf>()))
+}
+
+/// Whether a symbolic link of VMS, at `link` under `root`, would stay within `root`.
+///
+/// Every folder has been made by now. What the target ends with may be made later, but then it is
+/// a file, or a link that has passed this test.
+pub fn stays_within(root: &Path, link: &Path, target: &str) -> bool {
+    let Some(named) = named_path(link, target) else { return false };
     let Ok(real_root) = root.canonicalize() else { return false };
     let is_inside =
         |path: &Path| path.canonicalize().is_ok_and(|real| real.starts_with(&real_root));
-    let end = root.join(folder).join(steps().collect::<PathBuf>());
+    let end = root.join(named);
     if end.symlink_metadata().is_ok() {
         is_inside(&end)
     } else {

@@ -1,49 +1,61 @@
 //! Which files to extract, and under which of their names.
 
-use std::path::PathBuf;
+use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+
+use super::name_list::NameList;
 use crate::catalog::{
-    Coverage, Error, File, Key, Name, Rank, Selector, Source, State, States, Versions,
+    Coverage, Error, File, Key, Match, Name, Rank, Selector, Source, State, States, Versions,
 };
-use crate::ods2::FileId;
+use crate::ods2::{FileId, Generation};
 use crate::progress::Progress;
-use crate::vms::FileSpec;
+use crate::vms::{FileSpec, folded};
 
-/// One name of a file, and what it is to be called on the host.
-pub struct Placed {
-    pub name: Name,
-    rank: Rank,
-    pub is_highest: bool,
-    /// Its path under the output folder, or why it has none.
-    pub host: Result<PathBuf, String>,
-    /// Whether the name that it should have had was taken.
-    pub is_renamed: bool,
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Directory,
+    LiveFile,
+    /// Deleted, damaged, or of an earlier volume.
+    OtherFile,
 }
 
 /// A file to extract. It is fetched again when its turn comes, which keeps a long plan small.
 pub struct Planned {
-    pub key: Key,
-    pub is_directory: bool,
-    pub is_live: bool,
-    pub blocks: u64,
-    /// The name that gets the data.
-    pub main: Placed,
-    /// Its other names within the selection.
-    pub links: Box<[Placed]>,
+    // Its key, in parts so that no room goes on padding.
+    pub id: FileId,
+    generation: Generation,
+    place: u64,
+    pub kind: Kind,
+    /// Its size, or the most that fits.
+    pub blocks: u16,
+    /// The name that gets the data. Its other names within the selection follow that one.
+    pub main_name: u32,
 }
 
 impl Planned {
-    pub fn placed(&mut self) -> impl Iterator<Item = &mut Placed> {
-        std::iter::once(&mut self.main).chain(&mut self.links)
+    pub fn key(&self) -> Key {
+        Key { id: self.id, generation: self.generation, place: self.place }
+    }
+
+    pub fn is_directory(&self) -> bool {
+        self.kind == Kind::Directory
     }
 }
 
 #[derive(Default)]
 pub struct Plan {
     pub files: Vec<Planned>,
+    pub names: NameList,
+    /// The names that have a higher version.
+    outranked: FixedBitSet,
     /// Entries whose header is gone.
     pub missing: Vec<(FileId, Name)>,
     pub coverage: Coverage,
+}
+
+fn names_in<'a>(found: &Match<'a>) -> impl Iterator<Item = &'a Name> + use<'a> {
+    std::iter::once(found.name).chain(found.others)
 }
 
 impl Plan {
@@ -54,7 +66,8 @@ impl Plan {
     ) -> Result<Self, Error> {
         let names_reserved =
             selector.id.is_some() || selector.specs.iter().any(FileSpec::has_literal_name);
-        let (mut plan, mut versions) = (Self::default(), Versions::default());
+        // Rivals are versions that are not extracted, but count in deciding which is the highest.
+        let (mut plan, mut rivals) = (Self::default(), NameList::default());
         plan.coverage = selector.run(source, progress, |found| {
             let file = found.file;
             if file.is_extension()
@@ -62,13 +75,17 @@ impl Plan {
             {
                 return Ok::<(), Error>(());
             }
-            for name in std::iter::once(found.name).chain(found.others) {
-                versions.add(file, name);
-            }
-            if file.state != State::Missing {
-                plan.files.push(planned(file, found.name, found.others));
-            } else if !file.is_directory {
-                plan.missing.push((file.id, found.name.clone()));
+            let list = if file.state == State::Missing {
+                if !file.is_directory {
+                    plan.missing.push((file.id, found.name.clone()));
+                }
+                &mut rivals
+            } else {
+                plan.files.push(planned(file, plan.names.len()));
+                &mut plan.names
+            };
+            for name in names_in(&found) {
+                list.push(name, Rank::of(file, name));
             }
             Ok(())
         })?;
@@ -77,19 +94,27 @@ impl Plan {
         let is_by_whole_names =
             selector.specs.iter().all(FileSpec::takes_every_version) && selector.is_by_name_alone();
         if !is_by_highest && !is_by_whole_names && !plan.files.is_empty() {
-            add_other_versions(&mut versions, source, selector, progress)?;
+            add_other_versions(&mut rivals, &plan.names, source, selector, progress)?;
         }
-        versions.sort();
-        for placed in plan.files.iter_mut().flat_map(Planned::placed) {
-            placed.is_highest = versions.above(&placed.name, placed.rank) == 0;
-        }
+        plan.outranked = outranked(&plan.names, &rivals);
         Ok(plan)
+    }
+
+    /// The names of the file with this index, the main one first.
+    pub fn names_of(&self, file: usize) -> Range<u32> {
+        let end = self.files.get(file + 1).map_or(self.names.len(), |next| next.main_name);
+        self.files[file].main_name..end
+    }
+
+    pub fn is_highest(&self, name: u32) -> bool {
+        !self.outranked.contains(name as usize)
     }
 }
 
 /// A higher version counts even if it was not asked for.
 fn add_other_versions(
-    versions: &mut Versions,
+    rivals: &mut NameList,
+    chosen: &NameList,
     source: &dyn Source,
     selector: &Selector,
     progress: &dyn Progress,
@@ -97,9 +122,9 @@ fn add_other_versions(
     let specs = selector.specs.iter().map(|spec| spec.clone().with_every_version()).collect();
     let every_version = Selector { specs, states: States::Existing, ..Selector::default() };
     every_version.run(source, progress, |found| {
-        for name in std::iter::once(found.name).chain(found.others) {
-            if versions.knows(name) {
-                versions.add(found.file, name);
+        for name in names_in(&found) {
+            if chosen.has_directory(&name.directory) {
+                rivals.push(name, Rank::of(found.file, name));
             }
         }
         Ok::<(), Error>(())
@@ -107,21 +132,67 @@ fn add_other_versions(
     Ok(())
 }
 
-fn planned(file: &File, name: &Name, others: &[Name]) -> Planned {
-    let placed = |name: &Name| Placed {
-        name: name.clone(),
-        rank: Rank::of(file, name),
-        is_highest: false,
-        host: Ok(PathBuf::new()),
-        is_renamed: false,
-    };
+/// One version among those of a directory.
+struct Contender<'a> {
+    /// Its name and type, without regard to case.
+    family: String,
+    list: &'a NameList,
+    number: u32,
+}
+
+/// Those of `names` that have a higher version, there or in `rivals`. It goes a family at a time,
+/// as the versions of a whole disk would take more memory than the plan.
+fn outranked(names: &NameList, rivals: &NameList) -> FixedBitSet {
+    let mut outranked = FixedBitSet::with_capacity(names.len() as usize);
+    let mut rivals_in = rivals.by_directory();
+    for (directory, own) in names.by_directory() {
+        let mut contenders = Vec::new();
+        for (list, numbers) in
+            [(names, own), (rivals, rivals_in.remove(directory).unwrap_or_default())]
+        {
+            contenders.extend(numbers.into_iter().map(|number| Contender {
+                family: folded(list.file_name(number).base()),
+                list,
+                number,
+            }));
+        }
+        contenders.sort_unstable_by(|this, that| this.family.cmp(&that.family));
+        let families = contenders.chunk_by(|this, that| this.family == that.family);
+        for family in families.filter(|family| family.len() > 1) {
+            let mut versions = Versions::default();
+            for &Contender { list, number, .. } in family {
+                versions.add_ranked(&list.name(number), list.rank(number), true);
+            }
+            versions.sort();
+            for &Contender { list, number, .. } in family {
+                if std::ptr::eq(list, names)
+                    && versions.above(&names.name(number), names.rank(number)) > 0
+                {
+                    outranked.insert(number as usize);
+                }
+            }
+        }
+    }
+    outranked
+}
+
+fn planned(file: &File, main_name: u32) -> Planned {
     let is_master = file.is_reserved && file.id.number == FileId::MASTER_DIRECTORY.number;
+    let blocks = file.attributes.used_blocks().max(file.attributes.allocated_blocks());
+    let kind = if file.is_directory && !is_master {
+        Kind::Directory
+    } else if file.is_live() {
+        Kind::LiveFile
+    } else {
+        Kind::OtherFile
+    };
+    let Key { id, generation, place } = file.key();
     Planned {
-        key: file.key(),
-        is_directory: file.is_directory && !is_master,
-        is_live: file.is_live(),
-        blocks: file.attributes.used_blocks().max(file.attributes.allocated_blocks()),
-        main: placed(name),
-        links: others.iter().map(placed).collect(),
+        id,
+        generation,
+        place,
+        kind,
+        blocks: blocks.try_into().unwrap_or(u16::MAX),
+        main_name,
     }
 }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::convert::Written;
 use super::folders::FolderLink;
 use super::form::{Form, KeptExact};
-use super::plan::Planned;
+use super::layout::Placed;
 use crate::catalog::{
     Contents, Description, Doubt, File, Name, Source, Verdict, describe, version_limits,
 };
@@ -151,8 +151,8 @@ impl Report {
         }
     }
 
-    pub(super) fn new(planned: &Planned, file: &File, source: &dyn Source) -> Self {
-        let (name, acl) = (&planned.main.name, source.access_entries(file));
+    pub(super) fn new(main: &Placed, links: &[Placed], file: &File, source: &dyn Source) -> Self {
+        let (name, acl) = (&main.name, source.access_entries(file));
         let known = Known::Header {
             description: Box::new(describe(file, name)),
             record_attributes: hex(&file.attributes.0),
@@ -161,11 +161,11 @@ impl Report {
             minor_fields: hex(&file.minor_fields()),
             version_limits: version_limits(source, file).into_iter().collect(),
         };
-        let asked: rustc_hash::FxHashSet<_> = planned.links.iter().map(|link| &link.name).collect();
+        let asked: rustc_hash::FxHashSet<_> = links.iter().map(|link| &link.name).collect();
         let unasked = file.names().filter(|other| *other != name && !asked.contains(other));
         Self {
-            host_path: shown(&planned.main.host),
-            is_renamed: planned.main.is_renamed,
+            host_path: shown(&main.host),
+            is_renamed: main.is_renamed,
             aliases: unasked
                 .map(|other| Alias { path: other.to_string(), host_path: None })
                 .collect(),

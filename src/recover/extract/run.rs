@@ -1,6 +1,7 @@
 //! Takes the files of a plan in batches, and writes each.
 
 use std::io::{self, BufRead};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -9,10 +10,11 @@ use rayon::prelude::*;
 use super::error::{ExtractError, unwritable};
 use super::form::Conversion;
 use super::host_names::Tree;
+use super::layout::Layout;
 use super::manifest::Manifest;
 use super::plan::{Plan, Planned};
 use super::report::Report;
-use super::{convert, folders, links};
+use super::{convert, links};
 use crate::catalog::{self, Coverage, Doubt, File, Selector, Source};
 use crate::host;
 use crate::ods2::Span;
@@ -21,7 +23,7 @@ use crate::recover::{CopyError, link_target};
 use crate::saveset::begins_set;
 
 /// Files up to this size are written several at once; larger ones singly, with their own progress.
-const SMALL_FILE_BLOCKS: u64 = 2048;
+const SMALL_FILE_BLOCKS: u16 = 2048;
 /// A batch is long enough for each thread to be in a folder of its own, and short enough for Ctrl-C.
 const BATCH_BLOCKS: u64 = 1 << 18;
 /// What creating a file costs, in blocks written.
@@ -57,18 +59,17 @@ impl Extraction<'_> {
         progress: &dyn Progress,
         mut tell: impl FnMut(&Report) -> Result<(), E>,
     ) -> Result<Coverage, E> {
-        let Plan { mut files, missing, coverage } =
-            Plan::new(self.source, self.selector, progress).map_err(ExtractError::from)?;
-        if files.is_empty() && missing.is_empty() {
-            return Ok(coverage);
+        let plan = Plan::new(self.source, self.selector, progress).map_err(ExtractError::from)?;
+        if plan.files.is_empty() && plan.missing.is_empty() {
+            return Ok(plan.coverage);
         }
         self.source.survey(progress).map_err(ExtractError::from)?;
         std::fs::create_dir_all(self.folder).map_err(unwritable(self.folder))?;
         let mut manifest = Manifest::open(self.folder)?;
-        let mut tree = Tree::new(self.folder);
-        let folder_links = folders::make(self.folder, &mut tree, &mut files, &coverage.links);
-        tree.place_files(&mut files);
-        drop(tree);
+        let layout = Layout::new(plan, Tree::new(self.folder), |link, target| {
+            links::link_within(self.folder, link, target)
+        });
+        let Plan { files, missing, .. } = &layout.plan;
 
         let budget = Budget(
             self.source
@@ -77,21 +78,21 @@ impl Extraction<'_> {
                 .saturating_add(ALLOWANCE_BYTES)
                 .into(),
         );
-        let mut done = 0;
-        for batch in batches(&files) {
+        for batch in batches(files) {
             // Whatever has been written is recorded, even if the run ends here.
-            let (reports, stopped) = self.write_batch(batch, &budget, progress);
+            let (reports, stopped) = self.write_batch(&layout, batch.clone(), &budget, progress);
             let recorded = manifest.record(&reports);
             reports.iter().try_for_each(&mut tell)?;
             if let Some(error) = stopped {
                 return Err(error.into());
             }
             recorded?;
-            done += batch.len() as u64;
-            let last = Position::File(batch[batch.len() - 1].key.id.number);
-            progress.step(last, done, files.len() as u64).map_err(ExtractError::from)?;
+            let last = Position::File(files[batch.end - 1].id.number);
+            progress
+                .step(last, batch.end as u64, files.len() as u64)
+                .map_err(ExtractError::from)?;
         }
-        let mut reports: Vec<_> = folder_links.iter().map(Report::of_link).collect();
+        let mut reports: Vec<_> = layout.other_links.iter().map(Report::of_link).collect();
         reports.extend(
             missing
                 .iter()
@@ -99,28 +100,29 @@ impl Extraction<'_> {
         );
         manifest.record(&reports)?;
         reports.iter().try_for_each(tell)?;
-        Ok(coverage)
+        Ok(layout.plan.coverage)
     }
 
     /// Returns the reports of the files that were dealt with, and the error that ends the run.
     fn write_batch(
         &self,
-        batch: &[Planned],
+        layout: &Layout,
+        batch: Range<usize>,
         budget: &Budget,
         progress: &dyn Progress,
     ) -> (Vec<Report>, Option<ExtractError>) {
         let is_parallel = !self.source.is_physical();
-        let write_if_small = |file: &Planned| {
-            (is_parallel && file.blocks <= SMALL_FILE_BLOCKS)
-                .then(|| self.write(file, budget, &Unwatched))
+        let write_if_small = |file: usize| {
+            (is_parallel && layout.plan.files[file].blocks <= SMALL_FILE_BLOCKS)
+                .then(|| self.write(layout, file, budget, &Unwatched))
         };
-        let results: Vec<_> = batch.par_iter().map(write_if_small).collect();
+        let results: Vec<_> = batch.clone().into_par_iter().map(write_if_small).collect();
         let (mut reports, mut stopped) = (Vec::with_capacity(batch.len()), None);
-        for (file, result) in batch.iter().zip(results) {
+        for (file, result) in batch.zip(results) {
             let result = match result {
                 Some(result) => result,
                 None if stopped.is_some() => continue,
-                None => self.write(file, budget, progress),
+                None => self.write(layout, file, budget, progress),
             };
             match result {
                 Ok(report) => reports.push(report),
@@ -132,26 +134,31 @@ impl Extraction<'_> {
 
     fn write(
         &self,
-        planned: &Planned,
+        layout: &Layout,
+        index: usize,
         budget: &Budget,
         progress: &dyn Progress,
     ) -> Result<Report, ExtractError> {
-        let file = match self.source.file(planned.key, progress) {
+        let planned = &layout.plan.files[index];
+        let main = layout.placed(planned.main_name);
+        let others: Vec<_> =
+            layout.plan.names_of(index).skip(1).map(|name| layout.placed(name)).collect();
+        let file = match self.source.file(planned.key(), progress) {
             Ok(file) => file,
             Err(catalog::Error::Cancelled(cancelled)) => return Err(cancelled.into()),
             Err(error) => {
-                return Ok(Report::without_header(planned.key.id, &planned.main.name, error));
+                return Ok(Report::without_header(planned.id, &main.name, error));
             }
         };
-        let report = Report::new(planned, &file, self.source);
-        let mut report = match &planned.main.host {
+        let report = Report::new(&main, &others, &file, self.source);
+        let mut report = match &main.host {
             Err(reason) => report.failed(reason),
-            Ok(_) if planned.is_directory => report.folder(),
+            Ok(_) if planned.is_directory() => report.folder(),
             Ok(relative) => self.write_data(report, &file, relative, budget, progress)?,
         };
-        for link in &planned.links {
-            let made = match (link.host.clone(), &planned.main.host) {
-                (host, _) if planned.is_directory => host,
+        for link in &others {
+            let made = match (link.host.clone(), &main.host) {
+                (host, _) if planned.is_directory() => host,
                 (Ok(path), Ok(target)) if report.host_path.is_some() => {
                     links::link_within(self.folder, path, target)
                 }
@@ -215,14 +222,15 @@ impl Extraction<'_> {
     }
 }
 
-fn batches(mut files: &[Planned]) -> impl Iterator<Item = &[Planned]> {
+fn batches(files: &[Planned]) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
     std::iter::from_fn(move || {
-        let (mut count, mut blocks) = (0, 0);
-        while count < files.len() && blocks < BATCH_BLOCKS {
-            blocks += files[count].blocks + BLOCKS_PER_CREATION;
-            count += 1;
+        let (start, mut blocks) = (end, 0);
+        while end < files.len() && blocks < BATCH_BLOCKS {
+            blocks += u64::from(files[end].blocks) + BLOCKS_PER_CREATION;
+            end += 1;
         }
-        files.split_off(..count).filter(|batch| !batch.is_empty())
+        (start < end).then_some(start..end)
     })
 }
 

@@ -4,6 +4,8 @@ mod bucketed;
 mod conversion;
 mod hostile;
 mod sequential;
+#[cfg(target_os = "linux")]
+mod text_index;
 
 use std::io::Cursor;
 

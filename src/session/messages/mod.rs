@@ -16,6 +16,7 @@ mod files;
 mod general;
 mod journal;
 mod logs;
+mod mount;
 mod writing;
 
 pub use archives::*;
@@ -26,4 +27,5 @@ pub use files::*;
 pub use general::*;
 pub use journal::*;
 pub use logs::*;
+pub use mount::*;
 pub use writing::*;

@@ -111,6 +111,17 @@ impl Selection {
         Ok(self.underlying_catalog())
     }
 
+    /// The same, for other threads to keep. The selection is good for nothing more afterwards.
+    #[cfg(target_os = "linux")]
+    pub fn take_catalog(&mut self) -> Result<Arc<dyn Source>, Message> {
+        let set = self.set()?.clone();
+        Ok(match self.other.take() {
+            Some(OtherSource::Archive(archive)) => Arc::new(archive),
+            Some(OtherSource::Ods1(volume)) => Arc::new(*volume),
+            None => Arc::new(VolumeSource::new(set)),
+        })
+    }
+
     /// The files, even if one of them is selected.
     pub fn underlying_catalog(&self) -> &dyn Source {
         self.other.as_ref().map_or(&self.volumes, OtherSource::source)

@@ -44,6 +44,12 @@ pub fn has_tool(name: &str) -> bool {
     is_there
 }
 
+/// Whether a folder can be mounted here. Many containers cannot, so CI may skip this too.
+pub fn has_fuse() -> bool {
+    let device = fs::File::options().read(true).write(true).open("/dev/fuse");
+    device.inspect_err(|cause| skip(&format!("/dev/fuse cannot be opened: {cause}"))).is_ok()
+}
+
 /// A scratch folder that holds a copy of images/, and is also the home and state directory.
 pub struct Sandbox(tempfile::TempDir);
 
