@@ -65,7 +65,7 @@ struct Arguments {
     /// Image file or block device to select first
     image: Option<PathBuf>,
 
-    /// Select IMAGE for writing; every write can be undone
+    /// Select IMAGE for writing; a journal keeps what UNDO needs
     #[arg(long, requires = "image")]
     write: bool,
 

@@ -3,6 +3,7 @@
 
 mod damaged;
 mod import;
+mod lifelike;
 mod logs;
 mod measure;
 mod mount;
@@ -198,6 +199,7 @@ type Section = fn(&Bench) -> Result<()>;
 fn main() -> Result<()> {
     let sections: [(&str, Section); 10] = [
         ("peers", peers),
+        ("lifelike", lifelike::section),
         ("shapes", shapes),
         ("logs", system_logs),
         ("savesets", savesets::beside_peers),

@@ -45,7 +45,7 @@ pub fn random(path: &Path, bytes: u64, piece: usize) -> Result<()> {
     Ok(file.sync_all()?)
 }
 
-fn build(
+pub fn build(
     path: &Path,
     headers: u32,
     cluster: u16,

@@ -5,7 +5,7 @@ mod logs;
 
 use std::sync::Arc;
 
-use diskblock::device::{BLOCK_SIZE, MemoryDevice};
+use diskblock::device::{BLOCK_SIZE, BlockDevice, Lbn, MemoryDevice};
 use diskblock::ods2::{Error, Layout, NewFile, VolumeBuilder};
 use diskblock::rms::CarriageControl;
 use diskblock::vms::{Uic, VmsTime};
@@ -129,6 +129,22 @@ fn demo() -> Result<Vec<u8>, Error> {
     Ok(device.to_vec())
 }
 
+/// What an INITIALIZE by mistake leaves of `disk`.
+fn initialised(disk: &[u8]) -> Result<Vec<u8>, Error> {
+    let device = Arc::new(MemoryDevice::zeroed(BLOCKS));
+    device.write(Lbn(0), disk)?;
+    let created = VmsTime::parse_moment("1-APR-1996", VmsTime::default()).expect("it is a date");
+    let layout = Layout {
+        label: "SCRATCH".into(),
+        maximum_files: 200,
+        headers: 16,
+        created,
+        ..Layout::default()
+    };
+    VolumeBuilder::new(device.clone(), &layout)?.finish()?;
+    Ok(device.to_vec())
+}
+
 /// The name and the bytes of each image.
 pub fn images() -> Result<Vec<(&'static str, Vec<u8>)>, Error> {
     let sound = demo()?;
@@ -139,5 +155,10 @@ pub fn images() -> Result<Vec<(&'static str, Vec<u8>)>, Error> {
     };
     // The home block and its copy, the backup index header, and the index header itself.
     let (no_home, no_index) = (without(&[1]), without(&[1, 2, 3, 5]));
-    Ok(vec![("demo.dsk", sound), ("no-home.dsk", no_home), ("no-index.dsk", no_index)])
+    Ok(vec![
+        ("initialised.dsk", initialised(&sound)?),
+        ("demo.dsk", sound),
+        ("no-home.dsk", no_home),
+        ("no-index.dsk", no_index),
+    ])
 }

@@ -5,7 +5,7 @@ use crate::device::BLOCK_SIZE;
 use crate::saveset::store_sums;
 use crate::vms::bytes::checksum;
 
-const TOUR: &str = "SHOW\nSHOW /JSON\nDIRECTORY /FULL\nANALYZE\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6\nEXTRACT *.*;* out";
+const TOUR: &str = "SHOW\nSHOW /JSON\nDIRECTORY /FULL\nANALYZE\nSEARCH *.*;* tide\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6\nEXTRACT *.*;* out";
 
 /// The first byte says which blocks get their sums put right, or hardly any input would get past them.
 pub fn save_set(bytes: &[u8]) {

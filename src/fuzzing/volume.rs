@@ -12,7 +12,7 @@ use crate::vms::Uic;
 const BLOCKS: usize = 256;
 /// The structure of each volume, and the start of its data, lie within this many blocks.
 const BLOCKS_CHANGED: usize = 56;
-const TOUR: &str = "SHOW\nDIRECTORY /FULL\nDIRECTORY /LBN=30 /COUNT=20 /JSON\nSHOW MAP\nSHOW BLOCK 40\nSHOW RESCUE\nEXTRACT *.* out:a
+const TOUR: &str = "SHOW\nDIRECTORY /FULL\nDIRECTORY /LBN=30 /COUNT=20 /JSON\nSHOW MAP\nSHOW BLOCK 40\nSHOW RESCUE\nSHOW DEVICE /FULL\nSEARCH *.*;* two /WINDOW\nDIRECTORY /SIZE /DATE\nEXTRACT *.* out:a
 UNDELETE /LIST\nUNDELETE *.*\nANALYZE/DISK /REPAIR /STATISTICS /READ_CHECK /USAGE=out:usage";
 const SWEPT_TOUR: &str = "DIRECTORY\nEXTRACT *.* out:b /RECORDS\nEXTRACT *.* out:b /DELETED";
 

@@ -29,6 +29,19 @@ pub(super) fn decoder<'a>(mut input: impl BufRead + 'a) -> io::Result<Box<dyn Re
     }
 }
 
+/// The reference decoder. It is C, which other hosts are not asked to build.
+#[cfg(target_os = "linux")]
+pub(super) fn fast_decoder(input: impl BufRead) -> Option<impl Read> {
+    let mut decoder = ::zstd::Decoder::with_buffer(input).ok()?.single_frame();
+    decoder.window_log_max(MAX_WINDOW_BYTES.ilog2()).ok()?;
+    Some(decoder)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn fast_decoder(_: impl BufRead) -> Option<io::Empty> {
+    None
+}
+
 struct Frame<R> {
     input: R,
     decoder: FrameDecoder,

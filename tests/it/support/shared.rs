@@ -1,15 +1,22 @@
-//! Volumes that other software wrote, and an independent checker. They lie beside the checkout, if anywhere.
+//! Volumes that other software wrote, and an independent checker. docs/testing.md says where they are looked for.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use super::{Sandbox, project, skip_unless_required};
+use super::{Sandbox, project, skip, skip_unless_required};
 
+/// None only if there are no media at all: a folder of them must be complete.
 pub fn shared(name: &str) -> Option<PathBuf> {
-    let path = project().join("../shared").join(name);
+    let named = std::env::var_os("DISKBLOCK_MEDIA").map(PathBuf::from);
+    let beside = Some(project().join("../shared")).filter(|folder| folder.join("volumes").is_dir());
+    let Some(folder) = named.or(beside) else {
+        skip("the outside media are absent; see docs/testing.md");
+        return None;
+    };
+    let path = project().join(folder).join(name);
     if !path.exists() {
-        skip_unless_required("../shared is absent");
+        skip_unless_required(&format!("{} is absent", path.display()));
         return None;
     }
     Some(path)

@@ -89,6 +89,12 @@ impl<'a> Sink<'a> {
         }
     }
 
+    /// The same for a second try at a stream that began when the length was `before`.
+    pub fn drain_again(&mut self, mut decoder: impl Read, before: u64) -> Result<(), Stop> {
+        io::copy(&mut decoder.by_ref().take(self.length - before), &mut io::sink())?;
+        self.drain(decoder)
+    }
+
     pub fn vouch_for_all(&mut self) {
         self.vouched = self.length;
     }

@@ -1,7 +1,7 @@
 //! Compressed files, which may be several streams one after another.
 
 use std::cell::Cell;
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, Seek, SeekFrom};
 
 use flate2::bufread::GzDecoder;
 
@@ -73,7 +73,7 @@ impl Compression {
                 Self::Gzip => sink.drain(GzDecoder::new(&mut input))?,
                 Self::Bzip2 => bzip2::unpack(&mut input, sink)?,
                 Self::Xz => xz::unpack(packed, &mut input, sink)?,
-                Self::Zstd => sink.drain(zstd::decoder(&mut input)?)?,
+                Self::Zstd => unpack_zstd(&mut input, sink)?,
             }
             sink.vouch_for_all();
             if !skip_padding(&mut input)? {
@@ -81,6 +81,19 @@ impl Compression {
             }
         }
     }
+}
+
+/// The fast decoder drops what it holds when it meets damage, so the other then takes over.
+fn unpack_zstd(input: &mut (impl BufRead + Seek), sink: &mut Sink<'_>) -> Result<(), Stop> {
+    let (start, before) = (input.stream_position()?, sink.length);
+    if let Some(decoder) = zstd::fast_decoder(&mut *input) {
+        match sink.drain(decoder) {
+            Err(Stop::Damage(_)) => {}
+            outcome => return outcome,
+        }
+    }
+    input.seek(SeekFrom::Start(start))?;
+    sink.drain_again(zstd::decoder(input)?, before)
 }
 
 /// Passes the zeros that xz, or a copy from tape, leaves after a member. True if more follows.
