@@ -156,3 +156,16 @@ fn no_wrong_byte_of_a_checked_file_passes_in_silence() {
         }
     }
 }
+
+#[test]
+fn xz_streams_of_many_blocks_are_joined_in_order() {
+    let Some(sandbox) = sandbox() else { return };
+    for check in ["none", "crc32", "crc64", "sha256"] {
+        let pack = format!("xz --check={check} --block-size=30000");
+        shell(
+            &sandbox,
+            &format!("(head -c 100000 disk | {pack}; tail -c +100001 disk | {pack}) > packed"),
+        );
+        assert_holds(&sandbox, "packed", &demo().0);
+    }
+}
