@@ -197,7 +197,7 @@ fn system_logs(bench: &Bench) -> Result<()> {
 type Section = fn(&Bench) -> Result<()>;
 
 fn main() -> Result<()> {
-    let sections: [(&str, Section); 10] = [
+    let sections: &[(&str, Section)] = &[
         ("peers", peers),
         ("lifelike", lifelike::section),
         ("shapes", shapes),
@@ -214,11 +214,11 @@ fn main() -> Result<()> {
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if let Some(unknown) = named.iter().find(|name| sections.iter().all(|(known, _)| known != name))
     {
-        anyhow::bail!(
-            "there is no section {unknown}; the sections are peers, shapes, logs, savesets, recovery, import, mount, scale, mount-scale and savesets-scale"
-        );
+        let known: Vec<_> = sections.iter().map(|(name, _)| *name).collect();
+        anyhow::bail!("there is no section {unknown}; the sections are {}", known.join(", "));
     }
-    // The sections at scale need up to 25 GB of disk and of memory, so they run only when named.
+
+    // The last two sections need 25 GB of disk and of memory, so they run only when named.
     let mut chosen = sections.iter().filter(|(name, _)| {
         if named.is_empty() {
             !name.ends_with("scale")

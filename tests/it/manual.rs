@@ -38,7 +38,7 @@ fn replay(sandbox: &Sandbox, transcript: &[&str]) -> usize {
     }
     let ran = sandbox.run(&commands.join("\n"));
     let is_meant_to_fall_short = shown.iter().any(|line| {
-        ["-W-INCOMPLETE", "-W-UNREADABLE", "-I-FAULTS", "-I-CARVED, Carved"]
+        ["-W-INCOMPLETE", "-W-UNREADABLE", "-W-NOTEXTRACTED", "-I-FAULTS", "-I-CARVED, Carved"]
             .iter()
             .any(|ident| line.contains(ident))
     });

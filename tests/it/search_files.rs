@@ -109,3 +109,16 @@ fn damage_hides_no_word_and_is_reported() {
         .status(3)
         .warns("LONG.TXT;1 may not be all");
 }
+
+#[test]
+fn a_save_set_and_a_scanned_disk_are_searched_like_a_volume() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("SELECT images/no-first-block.bck\nSEARCH *.* neap")
+        .ok()
+        .says("THE SPRING AND NEAP TIDES");
+    sandbox
+        .run("SELECT images/no-index.dsk /SCAN\nSEARCH *.* \"boat hire\"")
+        .ok()
+        .says("LEDGER.DAT;2");
+}

@@ -279,6 +279,20 @@ fn a_sample_of_processes_may_take_several_records() {
 }
 
 #[test]
+fn processes_are_ranked_by_their_balance_slot_transitions() {
+    let sample = |seconds, counts: [u8; 2]| {
+        let with_count = |pid, name, count| patched(&process(pid, name, [1, 100]), 63, &[count]);
+        blocks(0, seconds, &[with_count(1, "ALICE", counts[0]), with_count(2, "BRIAN", counts[1])])
+    };
+    let top = play(&[sample(0, [5, 5]), sample(10, [15, 35])], "PROCESSES/TOPRBS").ok().out;
+    assert!(
+        top.find("BRIAN               3.00").unwrap()
+            < top.find("ALICE               1.00").unwrap(),
+        "{top}"
+    );
+}
+
+#[test]
 fn a_process_that_is_swapped_back_in_is_not_charged_for_its_whole_life() {
     let samples = [(0, [5, 9000]), (10, [0, 0]), (20, [5, 9100])]
         .map(|(seconds, counts)| blocks(0, seconds, &[process(1, "ALICE", counts)]));
