@@ -17,6 +17,9 @@
 //! [`rms`] divides a file into records. No data on a disk can cause a panic, an endless loop or an
 //! unbounded allocation.
 
+// For this target Clippy asks for `const` even where it is there.
+#![cfg_attr(windows, allow(clippy::missing_const_for_thread_local))]
+
 mod analyze;
 pub mod catalog;
 mod commands;

@@ -10,7 +10,7 @@ use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax};
 use crate::device::BLOCK_SIZE;
 use crate::host;
 use crate::ods2::{Damage, FileId, Span};
-use crate::recover::extract::{host_name, set_modified};
+use crate::recover::extract::{Spelling, set_modified};
 use crate::recover::{self, CopyError, copy_bytes, file_definition};
 use crate::rms::Organization;
 use crate::session::host_paths::suffixed;
@@ -51,7 +51,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     if let Some(file) = file_in_catalog(session, command, out)? {
         let catalog = selection.catalog()?;
         if command.parameter(1).is_some() && path.is_dir() {
-            path.push(host_name(file.name.file.base()));
+            path.push(Spelling::for_folder(&path).host_name(file.name.file.base()));
         }
         check_outputs(session, &path)?;
         let doubts = copy(session, catalog, &file, command, &path, out)?;

@@ -68,7 +68,7 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     })?;
     if !host::is_stream(&path) {
         // This may be the only sound copy.
-        file.sync_data().map_err(unwritable)?;
+        host::storage::flush(&file).map_err(unwritable)?;
     }
     out.say(messages::blocks_saved(
         &counted(blocks.end.0 - blocks.start.0, "block"),

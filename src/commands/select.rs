@@ -149,7 +149,8 @@ fn select(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome
         return Err(command.conflict(name, format!("/{name} takes one name, not a list")).into());
     }
     let is_on_host = || {
-        session.host.disk_path(first).is_ok_and(|path| path.exists()) || first.text.contains('/')
+        session.host.disk_path(first).is_ok_and(|path| path.exists())
+            || first.text.contains(std::path::is_separator)
     };
     let has_volume = session.selection.as_ref().is_some_and(Selection::has_files);
     if command.has("SAVE_SET") && has_volume && !is_on_host() {

@@ -3,6 +3,7 @@
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 
 use crate::dcl::{self, Form, Kind, Syntax, Takes};
+use crate::host::paths::without_shell_escapes;
 use crate::{commands, help};
 
 type VolumeNames = Box<dyn Fn(&str) -> Vec<String>>;
@@ -183,14 +184,18 @@ impl Completer for Completion {
             Expected::Path(start) => {
                 let (offset, mut paths) =
                     self.files.complete_path(&line[start..], cursor - start)?;
-                // DCL has no backslash: a path with a space in it goes in quotes.
+                // DCL has no escapes: a path with a space in it goes in quotes.
                 for path in paths.iter_mut().filter(|_| in_quotes.is_none()) {
-                    path.replacement = path.replacement.replace('\\', "");
+                    path.replacement = without_shell_escapes(&path.replacement);
                     if path.replacement.contains(' ') {
                         path.replacement = format!(
                             "\"{}{}",
                             path.replacement,
-                            if path.replacement.ends_with('/') { "" } else { "\"" }
+                            if path.replacement.ends_with(std::path::is_separator) {
+                                ""
+                            } else {
+                                "\""
+                            }
                         );
                     }
                 }

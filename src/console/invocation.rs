@@ -57,7 +57,7 @@ impl Invocation {
         let name = text_of(image)?;
         let is_plain = !image.exists()
             && !name.contains([' ', '"', '!', '\t'])
-            && (name.contains(',') || !name.contains('/'));
+            && (name.contains(',') || !name.contains(std::path::is_separator));
         let mut command =
             format!("SELECT {}", if is_plain { name.to_owned() } else { quoted(image)? });
         if self.write {

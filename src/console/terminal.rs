@@ -13,6 +13,7 @@ use super::screen;
 use super::watcher::Watcher;
 use crate::editor::Editing;
 use crate::editor::Screen;
+use crate::host;
 use crate::host::process::{self, Signals};
 use crate::progress::{Cancelled, Position, Progress};
 use crate::session::{Answer, Failure, Frontend, Message, Outcome, Setting, Stream, messages};
@@ -60,7 +61,7 @@ impl Terminal {
     pub fn new(signals: Signals, has_prompt: bool) -> Self {
         let (input, output, error) =
             (io::stdin().is_terminal(), io::stdout().is_terminal(), io::stderr().is_terminal());
-        let is_capable = std::env::var_os("TERM").is_some_and(|name| name != "dumb");
+        let is_capable = host::terminal::is_capable();
         let may_colour = input
             && is_capable
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());

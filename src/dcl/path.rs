@@ -55,7 +55,7 @@ fn has_later_qualifier(text: &str, syntax: &Syntax) -> bool {
 /// Whether a qualifier after a new file's name looks more like a file in a folder: `new/full`.
 fn looks_like_path(before: &str, after: &str) -> bool {
     let token = after.split_whitespace().next().unwrap_or(after);
-    let name = before.rsplit('/').next().unwrap_or(before);
+    let name = before.rsplit(std::path::is_separator).next().unwrap_or(before);
     !name.contains(['.', ':', ']'])
         && !token.contains(|letter: char| letter.is_uppercase() || letter == '=')
 }

@@ -11,6 +11,7 @@ use rangemap::RangeSet;
 use super::block::bytes_from;
 use super::tolerant::{hopeless, read_until};
 use super::{BLOCK_SIZE, BlockDevice, Lbn, View};
+use crate::host::mapping::has_lost_pages;
 use crate::progress::{Cancelled, Position, Progress};
 
 /// 2 MiB: one huge page of the host's cache.
@@ -43,6 +44,7 @@ enum Done<T> {
     Read {
         blocks: Range<Lbn>,
         bytes: View,
+        is_lent: bool,
         results: Vec<(Range<Lbn>, T)>,
         unreadable: RangeSet<Lbn>,
     },
@@ -98,8 +100,11 @@ impl<'a> Scan<'a> {
             report(Lbn(reached.0.saturating_sub(1)).max(start), reached.0 - start.0, total)
         };
         let (mut unreadable, stop) = (RangeSet::new(), AtomicBool::new(false));
-        let mut accept = |done| -> Result<Lbn, E> {
-            let reached = deliver(done, &mut unreadable, &mut sink)?;
+        let mut accept = |mut done| -> Result<Lbn, E> {
+            if let Some(blocks) = self.gone_from(&done) {
+                done = self.read(blocks, &work, &stop);
+            }
+            let reached = self.deliver(done, &mut unreadable, &mut sink)?;
             report(reached)?;
             Ok(reached)
         };
@@ -170,43 +175,67 @@ impl<'a> Scan<'a> {
             Job::Unreadable(blocks) => return Done::Unreadable(blocks),
         };
         let count = blocks.end.0 - blocks.start.0;
-        let mut unreadable = RangeSet::new();
-        let mapped =
+        let lent =
             (count >= SHORTEST_VIEW).then(|| self.device.view(blocks.start, count)).flatten();
-        let bytes = mapped.unwrap_or_else(|| {
-            let mut buffer = vec![0; count as usize * BLOCK_SIZE];
-            unreadable = read_until(stop, self.device, blocks.start, &mut buffer);
-            Box::new(buffer)
-        });
+        let Some(bytes) = lent else { return self.read(blocks, work, stop) };
+        let results = vec![(blocks.clone(), work(blocks.start, (*bytes).as_ref()))];
+        Done::Read { blocks, bytes, is_lent: true, results, unreadable: RangeSet::new() }
+    }
+
+    fn read<T>(
+        &self,
+        blocks: Range<Lbn>,
+        work: &impl Fn(Lbn, &[u8]) -> T,
+        stop: &AtomicBool,
+    ) -> Done<T> {
+        let mut buffer = vec![0; (blocks.end.0 - blocks.start.0) as usize * BLOCK_SIZE];
+        let unreadable = read_until(stop, self.device, blocks.start, &mut buffer);
+        let bytes: View = Box::new(buffer);
         let worked =
             |run: Range<Lbn>| (run.clone(), work(run.start, bytes_of(&bytes, blocks.start, run)));
         let results = unreadable.gaps(&blocks).map(worked).collect();
-        Done::Read { blocks, bytes, results, unreadable }
+        Done::Read { blocks, bytes, is_lent: false, results, unreadable }
     }
-}
 
-/// Hands a finished job to `sink`, and returns the block after it.
-fn deliver<T, E>(
-    done: Done<T>,
-    all_unreadable: &mut RangeSet<Lbn>,
-    sink: &mut impl FnMut(Piece<'_, T>) -> Result<(), E>,
-) -> Result<Lbn, E> {
-    match done {
-        Done::Read { blocks, bytes, results, unreadable } => {
-            all_unreadable.extend(unreadable);
-            for (run, result) in results {
-                sink(Piece::Data {
-                    first: run.start,
-                    bytes: bytes_of(&bytes, blocks.start, run),
-                    result,
-                })?;
+    /// The blocks of a job, if they were lent and the file has lost some of them since.
+    fn gone_from<T>(&self, done: &Done<T>) -> Option<Range<Lbn>> {
+        let Done::Read { blocks, bytes, is_lent: true, .. } = done else { return None };
+        self.is_gone(blocks, bytes).then(|| blocks.clone())
+    }
+
+    fn is_gone(&self, blocks: &Range<Lbn>, lent: &View) -> bool {
+        // A cut within the last page turns its rest to zeros without a fault.
+        has_lost_pages((**lent).as_ref()) || self.device.read_block(Lbn(blocks.end.0 - 1)).is_err()
+    }
+
+    /// Hands a finished job to `sink`, and returns the block after it.
+    fn deliver<T, E>(
+        &self,
+        done: Done<T>,
+        all_unreadable: &mut RangeSet<Lbn>,
+        sink: &mut impl FnMut(Piece<'_, T>) -> Result<(), E>,
+    ) -> Result<Lbn, E> {
+        match done {
+            Done::Read { blocks, bytes, is_lent, results, unreadable } => {
+                all_unreadable.extend(unreadable);
+                for (run, result) in results {
+                    sink(Piece::Data {
+                        first: run.start,
+                        bytes: bytes_of(&bytes, blocks.start, run),
+                        result,
+                    })?;
+                }
+                // The sink may have been given zeros, and it is too late to read again.
+                if is_lent && self.is_gone(&blocks, &bytes) {
+                    all_unreadable.insert(blocks.clone());
+                }
+                Ok(blocks.end)
             }
-            Ok(blocks.end)
-        }
-        Done::Zeros(blocks) => sink(Piece::Zeros(blocks.clone())).map(|()| blocks.end),
-        Done::Unreadable(blocks) => {
-            all_unreadable.insert(blocks.clone());
-            Ok(blocks.end)
+            Done::Zeros(blocks) => sink(Piece::Zeros(blocks.clone())).map(|()| blocks.end),
+            Done::Unreadable(blocks) => {
+                all_unreadable.insert(blocks.clone());
+                Ok(blocks.end)
+            }
         }
     }
 }

@@ -1,14 +1,19 @@
-//! Everything that depends on the host operating system.
+//! Everything that depends on the host operating system. `unix` and `windows` offer the same
+//! things, and the modules beside them hold what every host shares.
 
-pub mod access;
 mod folders;
+#[cfg_attr(not(target_os = "linux"), path = "unmapped.rs")]
 pub mod mapping;
+pub mod paths;
 pub mod process;
+mod sectors;
 pub mod storage;
-pub mod terminal;
+#[cfg_attr(unix, path = "unix/mod.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
+mod system;
 
-pub use folders::{
-    flush_folder_of, folder_of, is_stream, is_writable_folder, make_link, prepare_state_folder_for,
-    state_folder,
-};
+pub use folders::{folder_of, prepare_state_folder_for, state_folder};
 pub use storage::{free_bytes, is_same_file, shares_storage};
+pub use system::folders::{flush_folder_of, is_writable_folder, make_link, takes_any_name};
+pub use system::streams::{is_stream, open_stream};
+pub use system::{access, terminal};

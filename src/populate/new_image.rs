@@ -44,7 +44,7 @@ impl BlockDevice for SparseImage {
     }
 
     fn flush(&self) -> Result<(), DeviceError> {
-        self.file.sync_data().map_err(DeviceError::Unflushed)
+        storage::flush(&self.file).map_err(DeviceError::Unflushed)
     }
 }
 
@@ -62,7 +62,11 @@ fn unwritable(path: &Path) -> impl Fn(io::Error) -> Error {
 }
 
 pub fn check_absent(path: &Path) -> Result<(), Error> {
-    if path.symlink_metadata().is_ok() { Err(Error::Exists(path.to_owned())) } else { Ok(()) }
+    if path.symlink_metadata().is_ok() || storage::is_other_than_file(path) {
+        Err(Error::Exists(path.to_owned()))
+    } else {
+        Ok(())
+    }
 }
 
 impl NewImage {
@@ -73,6 +77,7 @@ impl NewImage {
             tempfile::Builder::new().prefix(".diskblock-").make_in(host::folder_of(path), open);
         let (file, temporary) = made.map_err(unwritable(path))?.into_parts();
         let blocks = format.drive.blocks;
+        storage::allow_holes(&file);
         file.set_len(blocks * BLOCK_SIZE as u64).map_err(unwritable(path))?;
         let device: Arc<dyn BlockDevice> = Arc::new(SparseImage { file, blocks });
         Ok(Self { volume: format.write(&device)?, temporary, path: path.to_owned() })

@@ -1,6 +1,8 @@
-use crate::vms::bytes::is_zero;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
+
+use crate::host::storage::allow_holes;
+use crate::vms::bytes::is_zero;
 
 /// Shorter runs of zeros are written out.
 const SHORTEST_HOLE: usize = 64 * 1024;
@@ -34,6 +36,7 @@ impl SparseFile {
 
     fn catch_up(&mut self) -> io::Result<()> {
         if self.skipped > 0 {
+            allow_holes(&self.file);
             let end =
                 self.file.seek(SeekFrom::Current(std::mem::take(&mut self.skipped) as i64))?;
             self.file.set_len(end)?;

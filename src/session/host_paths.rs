@@ -1,10 +1,11 @@
 //! Host paths as they are typed.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use super::{Message, messages};
 use crate::dcl::Value;
+use crate::host::paths::{STANDARD_OUTPUT, starts_at_drive};
 
 /// Logical names, and the rules by which typed text becomes a path.
 #[derive(Debug, Default)]
@@ -50,14 +51,17 @@ impl HostNames {
     /// The path that unquoted text stands for. An environment variable needs its colon, or else
     /// an output called `home` would go astray.
     pub fn expand(&self, text: &str) -> PathBuf {
-        let within = |folder: PathBuf, rest: &str| match rest.trim_start_matches('/') {
+        if starts_at_drive(text) {
+            return text.into();
+        }
+        let within = |folder: PathBuf, rest: &str| match rest.trim_start_matches(is_separator) {
             "" => folder,
             rest if folder == Path::new(".") => rest.into(),
             rest => folder.join(rest),
         };
         let home = text
             .strip_prefix('~')
-            .filter(|rest| rest.is_empty() || rest.starts_with('/'))
+            .filter(|rest| rest.is_empty() || rest.starts_with(is_separator))
             .and_then(|rest| Some(within(std::env::home_dir()?, rest)));
         let logical = || {
             text.split_once(':').and_then(|(name, rest)| Some(within(self.translate(name)?, rest)))
@@ -79,7 +83,7 @@ impl HostNames {
 
     pub fn path(&self, value: &Value) -> Result<PathBuf, Message> {
         if self.is_standard_output(Some(value)) {
-            return Ok("/dev/stdout".into());
+            return Ok(STANDARD_OUTPUT.into());
         }
         let path =
             if value.is_quoted { quoted_path(&value.text) } else { self.expand(&value.text) };
@@ -117,9 +121,10 @@ impl HostNames {
 
 /// The path that quoted text stands for. Quotes are how a space is typed, so `~/` keeps its meaning.
 pub fn quoted_path(text: &str) -> PathBuf {
-    match (text.strip_prefix("~/"), std::env::home_dir()) {
+    let in_home = text.strip_prefix('~').filter(|rest| rest.starts_with(is_separator));
+    match (in_home, std::env::home_dir()) {
         (Some(rest), Some(home)) if !Path::new("~").exists() => {
-            home.join(rest.trim_start_matches('/'))
+            home.join(rest.trim_start_matches(is_separator))
         }
         _ => text.into(),
     }

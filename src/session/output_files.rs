@@ -51,9 +51,9 @@ impl Session {
         self.check_unprotected(path)?;
         let unwritable = |cause: io::Error| messages::cannot_write(path, cause);
         if host::is_stream(path) {
-            return Ok(File::options().append(true).open(path).map_err(unwritable)?);
+            return Ok(host::open_stream(path).map_err(unwritable)?);
         }
-        if path.exists() && !path.is_file() {
+        if host::storage::is_other_than_file(path) {
             return Err(
                 messages::cannot_write(path, "it is a folder or a device; name a file").into()
             );

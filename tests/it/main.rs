@@ -36,4 +36,5 @@ mod undelete;
 mod undo;
 mod verdict;
 mod volume_sets;
+mod wine;
 mod writing;

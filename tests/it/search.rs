@@ -93,3 +93,21 @@ fn a_search_that_hits_every_byte_needs_no_memory_for_the_hits() {
     );
     assert_eq!(ran.ok().out.trim(), ((6 << 20) + 2).to_string());
 }
+
+#[test]
+fn an_image_that_shrinks_during_a_search_is_reported() {
+    const BLOCKS: usize = 65_536;
+    let mut block = [1; 512];
+    block[0] = 2;
+    let sandbox = Sandbox::with_disk(&block.repeat(BLOCKS));
+    let arguments = ["-c", "SELECT disk /NOMAP", "-c", "SEARCH /BYTE=2"];
+    let mut search = sandbox.command(PROGRAM).args(arguments).spawn().unwrap();
+    // The search cannot get far while its hits fill the pipe.
+    std::io::Read::read_exact(search.stdout.as_mut().unwrap(), &mut [0; 4096]).unwrap();
+    let image = std::fs::File::options().write(true).open(sandbox.path("disk")).unwrap();
+    image.set_len(0).unwrap();
+    crate::support::Ran::from(search.wait_with_output().unwrap())
+        .status(3)
+        .warns("to 65535 cannot be read")
+        .warns("disk has become shorter since it was selected");
+}

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::dcl::Command;
 use crate::device::Lbn;
+use crate::host::paths::last_part;
 use crate::ods2::fields::hm2;
 use crate::ods2::{HomeBlock, StorageBitmap, Volume};
 use crate::session::operands::is_selected_device;
@@ -128,7 +129,7 @@ pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcom
         } else {
             let (label, level) =
                 (or_dash(device.label), or_dash(device.level.map(|level| format!("ODS-{level}"))));
-            let name = device.name.rsplit('/').next().unwrap_or_default();
+            let name = last_part(device.name);
             out.line(format_args!(
                 "{name:<26} {mode:<11} {label:<13} {level:<5} {:>10} {:>9}",
                 device.blocks,

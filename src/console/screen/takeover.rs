@@ -11,12 +11,14 @@ use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlt
 use crossterm::{execute, queue};
 
 use super::layout::Frame;
+use crate::host::terminal::KeySequences;
 
 static IS_HELD: AtomicBool = AtomicBool::new(false);
 
 pub struct Takeover {
     has_colour: bool,
     shown: Option<Frame>,
+    _keys: KeySequences,
 }
 
 fn give_back() {
@@ -46,9 +48,10 @@ impl Takeover {
                 report(panic);
             }));
         });
+        let keys = KeySequences::start();
         terminal::enable_raw_mode()?;
         IS_HELD.store(true, Ordering::Relaxed);
-        let takeover = Self { has_colour, shown: None };
+        let takeover = Self { has_colour, shown: None, _keys: keys };
         execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
         Ok(takeover)
     }

@@ -78,7 +78,7 @@ impl ForcedList {
         let mut file = tempfile::NamedTempFile::new_in(host::folder_of(&self.path))?;
         writeln!(file, "{FIRST_LINE}")?;
         blocks.iter().cloned().flatten().try_for_each(|block| writeln!(file, "{block}"))?;
-        file.as_file().sync_data()?;
+        host::storage::flush(file.as_file())?;
         file.persist(&self.path)?;
         host::flush_folder_of(&self.path)
     }

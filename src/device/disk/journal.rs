@@ -7,6 +7,7 @@ use super::change::Change;
 use super::ledger::ChangeLog;
 use super::record::Purpose;
 use crate::host;
+use crate::host::storage::Kind;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub enum JournalChoice {
@@ -26,13 +27,17 @@ pub struct Journal {
     locked: bool,
 }
 
+fn is_file(image: &Path) -> bool {
+    Kind::at(image).is_ok_and(|kind| kind == Kind::Regular)
+}
+
 /// `IMAGE.undo`, or a file in the state directory if that is where its history is or must be.
 fn usual_path(image: &Path, addressed: &str) -> PathBuf {
-    let image = image.canonicalize().unwrap_or_else(|_| image.to_owned());
+    let image = host::paths::real_path(image);
     let mut beside = image.clone().into_os_string();
     beside.push(".undo");
     let beside = PathBuf::from(beside);
-    let name = image.file_name().unwrap_or_default().to_string_lossy();
+    let name = host::paths::plain_name(&image);
     let identity =
         crc32fast::hash(&[image.as_os_str().as_encoded_bytes(), addressed.as_bytes()].concat());
     let Some(in_state) =
@@ -42,14 +47,14 @@ fn usual_path(image: &Path, addressed: &str) -> PathBuf {
     };
     let stays_beside = beside.exists()
         || !in_state.exists() && image.parent().is_some_and(host::is_writable_folder);
-    if image.is_file() && stays_beside { beside } else { in_state }
+    if is_file(&image) && stays_beside { beside } else { in_state }
 }
 
 impl Journal {
     /// Creates nothing: a journal comes into being with the first write.
     pub fn locate(image: &Path, blocks: u64, choice: &JournalChoice) -> Self {
         // One device name serves many disks over time; their sizes tell most of them apart.
-        let addressed = if image.is_file() { String::new() } else { blocks.to_string() };
+        let addressed = if is_file(image) { String::new() } else { blocks.to_string() };
         let path = if let JournalChoice::At(path) = choice {
             path.clone()
         } else {

@@ -1,7 +1,7 @@
 //! A stack of changes in a file: the undo journal, and also a draft.
 //! Undoing only shortens the file, so it works on a full disk.
 
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -37,13 +37,15 @@ impl ChangeLog {
     /// Opens a log to append to, creating it if need be, and locks it. It will hold blocks of `image`.
     pub fn open(purpose: Purpose, path: &Path, image: &Path) -> Result<Self, DiskError> {
         let failed = |cause| DiskError::Ledger { what: describe(purpose, Some(path)), cause };
-        if path.exists() && !path.is_file() {
+        if host::storage::is_other_than_file(path) {
             return Err(failed(io::Error::other("it is not a regular file")));
         }
-        let file = host::access::open_as_private_as(path, image).map_err(failed)?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(failed(io::Error::other("another process is using it")));
-        }
+        let file = match host::access::claim_as_private_as(path, image) {
+            Err(cause) if cause.kind() == io::ErrorKind::ResourceBusy => {
+                return Err(failed(io::Error::other("another process is using it")));
+            }
+            opened => opened.map_err(failed)?,
+        };
         host::flush_folder_of(path).map_err(failed)?;
         let log = Self::on(Box::new(file), purpose, Some(path))?;
         // Only now is it known to be ours. Some file systems have no permissions to change.

@@ -29,11 +29,11 @@ impl Storage for File {
             self.set_len(at)?;
         }
         host::storage::write_at(self, at, bytes)?;
-        self.sync_data()
+        host::storage::flush(self)
     }
 
     fn replace_header(&self, header: &[u8]) -> io::Result<()> {
         host::storage::write_at(self, 0, header)?;
-        self.sync_data()
+        host::storage::flush(self)
     }
 }

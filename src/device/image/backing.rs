@@ -1,7 +1,7 @@
 //! The host file or device behind an image, as a run of bytes.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Seek, SeekFrom};
+use std::fs::File;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -10,7 +10,7 @@ use parking_lot::RwLock;
 use super::OpenError;
 use crate::device::{BLOCK_SIZE, Block, View};
 use crate::host::mapping::Mapper;
-use crate::host::storage::{self, Identity, Kind, Writer};
+use crate::host::storage::{self, Identity, Kind, Medium, Writer};
 
 #[derive(Debug)]
 pub(super) struct Backing {
@@ -18,10 +18,9 @@ pub(super) struct Backing {
     pub path: PathBuf,
     /// When it was opened.
     pub length: u64,
-    kind: Kind,
     /// For a file that came out of another, where it starts in `reader`.
     unpacked_at: Option<u64>,
-    reader: File,
+    reader: Medium,
     mapper: Mapper,
     /// A second descriptor, so that giving up the right to write cannot fail.
     writer: RwLock<Option<Writer>>,
@@ -30,19 +29,17 @@ pub(super) struct Backing {
 impl Backing {
     pub fn open(path: &Path) -> Result<Self, OpenError> {
         let failed = |cause| open_error(path, cause);
-        let storage_kind = |metadata: &fs::Metadata| match Kind::of(metadata) {
+        let storage_kind = |kind| match kind {
             Kind::Other(kind) => Err(OpenError::NotStorage { path: path.into(), kind }),
             kind => Ok(kind),
         };
         // Look first: merely opening a tape drive or a pipe has effects.
-        let kind = storage_kind(&fs::metadata(path).map_err(failed)?)?;
-        let mut reader = storage::open_for_reading(path, kind).map_err(failed)?;
-        let kind = storage_kind(&reader.metadata().map_err(failed)?)?;
-        let length = reader.seek(SeekFrom::End(0)).map_err(failed)?;
+        let kind = storage_kind(Kind::at(path).map_err(failed)?)?;
+        let reader = Medium::open(path, kind).map_err(failed)?;
+        storage_kind(reader.kind)?;
         Ok(Self {
             path: path.into(),
-            length,
-            kind,
+            length: reader.length,
             unpacked_at: None,
             reader,
             mapper: Mapper::default(),
@@ -52,11 +49,14 @@ impl Backing {
 
     /// A temporary file that stands in for the compressed one at `path`.
     pub fn unpacked(path: &Path, reader: File, length: u64) -> Self {
+        Self::inside(path, Medium::of_regular_file(reader, length), 0, length)
+    }
+
+    fn inside(path: &Path, reader: Medium, start: u64, length: u64) -> Self {
         Self {
             path: path.into(),
             length,
-            kind: Kind::Regular,
-            unpacked_at: Some(0),
+            unpacked_at: Some(start),
             reader,
             mapper: Mapper::default(),
             writer: RwLock::default(),
@@ -67,8 +67,7 @@ impl Backing {
     pub fn part(&self, start: u64, length: u64) -> Result<Self, OpenError> {
         let reader = self.reader.try_clone().map_err(|cause| open_error(&self.path, cause))?;
         let start = start.min(self.length);
-        let part = Self::unpacked(&self.path, reader, length.min(self.length - start));
-        Ok(Self { unpacked_at: Some(self.in_reader(start)), ..part })
+        Ok(Self::inside(&self.path, reader, self.in_reader(start), length.min(self.length - start)))
     }
 
     fn in_reader(&self, at: u64) -> u64 {
@@ -80,21 +79,27 @@ impl Backing {
     }
 
     pub fn modified(&self) -> io::Result<SystemTime> {
-        self.reader.metadata()?.modified()
+        self.reader.file().metadata()?.modified()
+    }
+
+    /// Whether another program has cut the file short since it was opened.
+    pub fn has_shrunk(&self) -> bool {
+        !self.is_device()
+            && self.reader.file().metadata().is_ok_and(|now| now.len() < self.reader.length)
     }
 
     pub fn is_device(&self) -> bool {
-        self.kind == Kind::BlockDevice
+        self.reader.kind == Kind::BlockDevice
     }
 
     pub fn read(&self, at: u64, buffer: &mut [u8]) -> io::Result<()> {
         if at.saturating_add(buffer.len() as u64) > self.length {
             return Err(io::Error::other("it lies past the end of the file"));
         }
-        match storage::read_at(&self.reader, self.in_reader(at), buffer) {
+        match self.reader.read_at(self.in_reader(at), buffer) {
             Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => Err(shrunk()),
             Err(cause) if self.is_device() && buffer.len() <= BLOCK_SIZE => {
-                storage::read_uncached(&self.reader, at, buffer).map_err(|_| cause)
+                self.reader.read_uncached(self.in_reader(at), buffer).map_err(|_| cause)
             }
             outcome => outcome,
         }
@@ -117,14 +122,18 @@ impl Backing {
     }
 
     pub fn hole_length(&self, at: u64) -> u64 {
-        if self.is_device() { 0 } else { storage::hole_length(&self.reader, self.in_reader(at)) }
+        if self.is_device() {
+            0
+        } else {
+            storage::hole_length(self.reader.file(), self.in_reader(at))
+        }
     }
 
     pub fn view(&self, at: u64, length: usize) -> Option<View> {
         if self.is_device() {
             return None;
         }
-        Some(Box::new(self.mapper.map(&self.reader, self.in_reader(at), length)?))
+        Some(Box::new(self.mapper.map(self.reader.file(), self.in_reader(at), length)?))
     }
 
     pub fn is_writable(&self) -> bool {
@@ -144,44 +153,43 @@ impl Backing {
             }
             _ => open_error(&self.path, cause),
         };
-        let opened = self.reader.metadata().map_err(failed)?;
-        let check_same = |metadata: io::Result<fs::Metadata>| {
-            let same = Identity::of(&metadata.map_err(failed)?) == Identity::of(&opened);
+        let opened = self.reader.identity(&self.path).map_err(failed)?;
+        let check_same = |identity: io::Result<Identity>| {
+            let same = identity.map_err(failed)? == opened;
             same.then_some(()).ok_or_else(|| OpenError::Replaced { path: path() })
         };
-        check_same(fs::metadata(&self.path))?;
-        if storage::is_write_protected(&opened) {
+        check_same(Identity::at(&self.path))?;
+        if self.reader.is_write_protected() {
             return Err(failed(io::Error::new(ErrorKind::PermissionDenied, "it is read-only")));
         }
-        let writer = Writer::open(&self.path, self.kind, !override_lock).map_err(failed)?;
-        check_same(writer.file().metadata())?;
+        let writer = Writer::open(&self.path, self.reader.kind, !override_lock).map_err(failed)?;
+        check_same(writer.medium().identity(&self.path))?;
         *slot = Some(writer);
         Ok(())
     }
 
     /// The file is read-only afterwards, even if its last writes cannot be flushed.
     pub fn stop_writing(&self) -> Result<(), OpenError> {
-        let flushed = self.writer.write().take().map_or(Ok(()), |last| last.file().sync_data());
+        let flushed = self.writer.write().take().map_or(Ok(()), |last| last.flush());
         flushed.map_err(|cause| OpenError::Unflushed { path: self.path.clone(), cause })
     }
 
     pub fn write(&self, at: u64, data: &[u8]) -> io::Result<()> {
         let writer = self.writer.read();
-        let file = writer.as_ref().ok_or(ErrorKind::ReadOnlyFilesystem)?.file();
-        let metadata = file.metadata()?;
-        if storage::is_deleted(&metadata) {
+        let writer = writer.as_ref().ok_or(ErrorKind::ReadOnlyFilesystem)?;
+        if writer.medium().is_deleted()? {
             return Err(io::Error::other(
                 "the file has been deleted or replaced since it was opened",
             ));
         }
-        if !self.is_device() && at + data.len() as u64 > metadata.len() {
+        if !self.is_device() && at + data.len() as u64 > writer.medium().file().metadata()?.len() {
             return Err(shrunk());
         }
-        storage::write_at(file, at, data)
+        writer.write_at(at, data)
     }
 
     pub fn flush(&self) -> io::Result<()> {
-        self.writer.read().as_ref().map_or(Ok(()), |writer| writer.file().sync_data())
+        self.writer.read().as_ref().map_or(Ok(()), Writer::flush)
     }
 }
 

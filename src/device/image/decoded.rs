@@ -52,6 +52,11 @@ impl Image {
         &self.warnings
     }
 
+    /// Whether another program has cut the file short since it was opened.
+    pub(crate) fn has_shrunk(&self) -> bool {
+        self.file.has_shrunk()
+    }
+
     /// Every file that the disk is read from.
     pub(crate) fn sources(&self) -> Vec<PathBuf> {
         let mut paths = vec![self.file.path.clone()];

@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Format;
+use crate::host::paths::TEMPORARY_FOLDER_VARIABLE;
 use crate::progress::Cancelled;
 
 /// Why an image cannot be opened, or cannot be made writable.
@@ -52,7 +53,10 @@ pub enum OpenError {
         "{path} unpacks to more than its limit of {limit} bytes; unpack it with another program"
     )]
     UnpacksTooLarge { path: PathBuf, limit: u64 },
-    #[error("{path} cannot be unpacked in {folder}: {cause}; set TMPDIR to a folder with room")]
+    #[error(
+        "{path} cannot be unpacked in {folder}: {cause}; set {} to a folder with room",
+        TEMPORARY_FOLDER_VARIABLE
+    )]
     NoRoom { path: PathBuf, folder: PathBuf, cause: io::Error },
     #[error("{path} is a damaged {container}: {cause}; /FORMAT=RAW shows the file as it is")]
     Damaged { path: PathBuf, container: String, cause: &'static str },

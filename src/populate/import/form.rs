@@ -178,7 +178,7 @@ pub fn examine(
     let failed = Error::input(&path);
     let mut file =
         (kind == Kind::File).then(|| HostFile::open(&path)).transpose().map_err(&failed)?;
-    if file.as_ref().is_some_and(|file| own.contains(&Identity::of(&file.metadata))) {
+    if file.is_some() && own.contains(&Identity::at(&path).map_err(&failed)?) {
         return Ok((
             None,
             Some(Note::caveat(path.display(), "is left out: it belongs to the selected disk")),

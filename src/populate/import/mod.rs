@@ -108,8 +108,8 @@ impl Import {
         progress: &dyn Progress,
     ) -> Result<Tree<Origin>, Error> {
         let Walk { found, links, .. } = Walk::of(self, set.root().level(), notes, progress)?;
-        let own = self.own_files.iter().filter_map(|path| path.metadata().ok());
-        let own: Vec<_> = own.map(|metadata| Identity::of(&metadata)).collect();
+        let own: Vec<_> =
+            self.own_files.iter().filter_map(|path| Identity::at(path).ok()).collect();
         let (now, total) = (VmsTime::now(), found.len());
         let (mut items, mut found) = (Vec::with_capacity(total), found.into_iter());
         for done in (0..total).step_by(FILES_PER_BATCH) {

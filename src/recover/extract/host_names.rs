@@ -8,34 +8,19 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::manifest::MANIFEST;
-use crate::vms::text::{is_unprintable, push_code};
+use super::spelling::Spelling;
+use crate::host;
 use crate::vms::{DirectoryPath, FileName};
 
-/// Hosts allow 255 bytes in a name and 4096 in a path; these leave room for the additions.
-const LONGEST_NAME: usize = 236;
-const LONGEST_PATH: usize = 3600;
-
-/// One component of a host path, with VMS's `^hh` for each character that a host gives a meaning.
-pub fn host_name(name: &str) -> String {
-    let only_dots = name.bytes().all(|byte| byte == b'.');
-    let mut safe = String::new();
-    for character in name.chars() {
-        if safe.len() + character.len_utf8() > LONGEST_NAME {
-            break;
-        } else if only_dots || is_unprintable(character) || matches!(character, '/' | '\\') {
-            push_code(&mut safe, character);
-        } else {
-            safe.push(character);
-        }
-    }
-    if safe.is_empty() { "^".to_owned() } else { safe }
-}
+/// This leaves room for the name of a file, and is 3600 on Linux.
+const LONGEST_PATH: usize = host::paths::LONGEST_PATH - 496;
 
 #[derive(Default)]
 pub struct Folder {
     /// Relative to the output folder.
     pub path: PathBuf,
-    /// In lower case, since the host may not tell cases apart; each with the last suffix tried on it.
+    spelling: Spelling,
+    /// Folded, since the host may not tell cases apart; each with the last suffix tried on it.
     taken: FxHashMap<String, u32>,
     /// The real folders that were here before, which are reused.
     found: FxHashSet<String>,
@@ -43,11 +28,11 @@ pub struct Folder {
 }
 
 impl Folder {
-    fn existing(root: &Path, path: PathBuf) -> Self {
-        let mut folder = Self { path, ..Self::default() };
+    fn existing(root: &Path, path: PathBuf, spelling: Spelling) -> Self {
+        let mut folder = Self { path, spelling, ..Self::default() };
         for entry in fs::read_dir(root.join(&folder.path)).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
-            folder.taken.insert(name.to_lowercase(), 1);
+            folder.taken.insert(spelling.folded(&name), 1);
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 folder.found.insert(name);
             }
@@ -57,13 +42,13 @@ impl Folder {
 
     /// `wanted`, or else the first of `wanted~2`, `wanted~3`... that is free.
     pub fn take(&mut self, wanted: &str) -> String {
-        let (key, mut name) = (wanted.to_lowercase(), wanted.to_owned());
-        while self.taken.contains_key(&name.to_lowercase()) {
+        let (key, mut name) = (self.spelling.folded(wanted), wanted.to_owned());
+        while self.taken.contains_key(&self.spelling.folded(&name)) {
             let suffix = self.taken.entry(key.clone()).or_insert(1);
             *suffix += 1;
-            name = format!("{wanted}~{suffix}");
+            name = self.spelling.numbered(wanted, *suffix);
         }
-        self.taken.insert(name.to_lowercase(), 1);
+        self.taken.insert(self.spelling.folded(&name), 1);
         name
     }
 }
@@ -71,6 +56,7 @@ impl Folder {
 /// The folders of the output. None of their paths leads through a link.
 pub struct Tree<'a> {
     root: &'a Path,
+    pub spelling: Spelling,
     /// False if the folders are only named, and nothing is made.
     is_real: bool,
     folders: Vec<Folder>,
@@ -79,7 +65,11 @@ pub struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub fn new(root: &'a Path) -> Self {
-        Self::with_top(root, Folder::existing(root, PathBuf::new()), true)
+        Self::with_top(
+            root,
+            Folder::existing(root, PathBuf::new(), Spelling::for_folder(root)),
+            true,
+        )
     }
 
     /// The tree that would be made if `root` were empty. It leaves the host alone.
@@ -90,23 +80,29 @@ impl<'a> Tree<'a> {
 
     fn with_top(root: &'a Path, mut top: Folder, is_real: bool) -> Self {
         top.taken.insert(MANIFEST.to_owned(), 1);
-        Self { root, is_real, folders: vec![top], known: FxHashMap::default() }
+        Self {
+            root,
+            spelling: top.spelling,
+            is_real,
+            folders: vec![top],
+            known: FxHashMap::default(),
+        }
     }
 
     fn subfolder(&mut self, parent: usize, name: &str) -> Result<usize, String> {
         if let Some(&known) = self.folders[parent].subfolders.get(name) {
             return Ok(known);
         }
-        let mut wanted = host_name(name);
+        let mut wanted = self.spelling.host_name(name);
         let mut host_parent = parent;
         if self.root.join(&self.folders[parent].path).as_os_str().len() + wanted.len()
             > LONGEST_PATH
         {
-            (host_parent, wanted) = (0, host_name(&format!("DEEP_{name}")));
+            (host_parent, wanted) = (0, self.spelling.host_name(&format!("DEEP_{name}")));
         }
         let above = &mut self.folders[host_parent];
         let folder = if above.found.remove(&wanted) {
-            Folder::existing(self.root, above.path.join(wanted))
+            Folder::existing(self.root, above.path.join(wanted), self.spelling)
         } else {
             let name = above.take(&wanted);
             let path = above.path.join(name);
@@ -115,7 +111,7 @@ impl<'a> Tree<'a> {
                     format!("the folder {} cannot be made: {cause}", path.display())
                 })?;
             }
-            Folder { path, ..Folder::default() }
+            Folder { path, spelling: self.spelling, ..Folder::default() }
         };
         let index = self.folders.len();
         self.folders.push(folder);
@@ -156,7 +152,7 @@ impl<'a> Tree<'a> {
     ) -> Result<PathBuf, String> {
         let folder = self.folder(directory)?;
         let folder = &mut self.folders[folder];
-        let name = folder.take(&host_name(name));
+        let name = folder.take(&self.spelling.host_name(name));
         Ok(folder.path.join(name))
     }
 
@@ -176,30 +172,16 @@ impl<'a> Tree<'a> {
 }
 
 /// What a file is called on the host, unless that is taken. The highest version has no number.
-pub fn wanted_name(file: &FileName, is_highest: bool) -> String {
+pub fn wanted_name(file: &FileName, is_highest: bool, spelling: Spelling) -> String {
     match file.version() {
-        Some(version) if !is_highest => format!("{};{version}", host_name(file.base())),
-        _ => host_name(file.base()),
+        Some(version) if !is_highest => format!("{};{version}", spelling.host_name(file.base())),
+        _ => spelling.host_name(file.base()),
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn no_name_means_anything_to_the_host() {
-        for (name, host) in [
-            ("..", "^2E^2E"),
-            (".", "^2E"),
-            ("", "^"),
-            ("../x\n.y", "..^2Fx^0A.y"),
-            ("é Ω.txt", "é Ω.txt"),
-        ] {
-            assert_eq!(host_name(name), host);
-        }
-        assert_eq!(host_name(&"Ω".repeat(200)).len(), 236);
-    }
 
     #[test]
     fn names_that_differ_only_in_case_are_kept_apart() {

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::folders::{FolderLink, directory_of, make_links};
 use super::host_names::{Tree, wanted_name};
 use super::plan::{Kind, Plan};
+use super::spelling::Spelling;
 use crate::catalog::Name;
 use crate::vms::DirectoryPath;
 
@@ -39,6 +40,7 @@ pub struct Layout {
     /// The folder or link that each name of a directory became.
     of_directories: FxHashMap<u32, Result<PathBuf, String>>,
     renamed: FxHashMap<u32, String>,
+    spelling: Spelling,
 }
 
 impl Layout {
@@ -49,6 +51,7 @@ impl Layout {
         mut tree: Tree<'_>,
         make_link: impl FnMut(PathBuf, &Path) -> Result<PathBuf, String>,
     ) -> Self {
+        let spelling = tree.spelling;
         let mut of_directories = make_folders(&plan, &mut tree);
         let mut links = make_links(&mut tree, &plan.coverage.links, make_link);
         for file in (0..plan.files.len()).filter(|&file| plan.files[file].is_directory()) {
@@ -65,7 +68,8 @@ impl Layout {
         for (index, names) in names_by_folder(&plan, &mut tree).into_iter().enumerate() {
             let mut folder = tree.take_folder(index);
             for &name in &names {
-                let wanted = wanted_name(&plan.names.file_name(name), plan.is_highest(name));
+                let wanted =
+                    wanted_name(&plan.names.file_name(name), plan.is_highest(name), spelling);
                 let given = folder.take(&wanted);
                 if given != wanted {
                     renamed.insert(name, given);
@@ -73,14 +77,26 @@ impl Layout {
             }
             folders.push(Folder { path: folder.path, names });
         }
-        Self { plan, folders, other_links, folder_of: tree.into_known(), of_directories, renamed }
+        Self {
+            plan,
+            folders,
+            other_links,
+            folder_of: tree.into_known(),
+            of_directories,
+            renamed,
+            spelling,
+        }
     }
 
     /// What a name that is not a directory's is called within its folder.
     pub fn host_name(&self, name: u32) -> String {
         match self.renamed.get(&name) {
             Some(given) => given.clone(),
-            None => wanted_name(&self.plan.names.file_name(name), self.plan.is_highest(name)),
+            None => wanted_name(
+                &self.plan.names.file_name(name),
+                self.plan.is_highest(name),
+                self.spelling,
+            ),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use super::spelling::Spelling;
 use crate::host;
 
 /// What `link` must hold to lead to `target`, both under the output folder.
@@ -46,6 +47,9 @@ pub fn named_path(link: &Path, target: &str) -> Option<PathBuf> {
 /// a file, or a link that has passed this test.
 pub fn stays_within(root: &Path, link: &Path, target: &str) -> bool {
     let Some(named) = named_path(link, target) else { return false };
+    if Spelling::for_folder(root) == Spelling::Portable && !is_portable(target) {
+        return false;
+    }
     let Ok(real_root) = root.canonicalize() else { return false };
     let is_inside =
         |path: &Path| path.canonicalize().is_ok_and(|real| real.starts_with(&real_root));
@@ -55,4 +59,12 @@ pub fn stays_within(root: &Path, link: &Path, target: &str) -> bool {
     } else {
         end.parent().is_some_and(is_inside)
     }
+}
+
+/// Whether Windows would take each step for a plain name, and none for a device, a drive or a stream.
+fn is_portable(target: impl AsRef<Path>) -> bool {
+    target.as_ref().iter().all(|step| {
+        let step = step.to_string_lossy();
+        step == "." || step == ".." || Spelling::Portable.host_name(&step) == step
+    })
 }

@@ -12,6 +12,7 @@ use super::layout::Placed;
 use crate::catalog::{
     Contents, Description, Doubt, File, Name, Source, Verdict, describe, version_limits,
 };
+use crate::host::paths::with_slashes;
 use crate::ods2::{AccessEntry, FileId};
 use crate::vms::text::hex;
 
@@ -99,7 +100,7 @@ pub struct Report {
 }
 
 fn shown(host: &Result<PathBuf, String>) -> Option<String> {
-    host.as_ref().ok().map(|path| path.to_string_lossy().into_owned())
+    host.as_ref().ok().map(|path| with_slashes(path))
 }
 
 impl Report {

@@ -197,12 +197,17 @@ impl Extraction<'_> {
         if let Some(target) = link_target(file, &mut contents) {
             let is_safe =
                 contents.doubts().is_empty() && links::stays_within(self.folder, relative, &target);
-            let is_made = is_safe && host::make_link(&path, Path::new(&target)).is_ok();
+            let made = if is_safe {
+                host::make_link(&path, Path::new(&target))
+                    .map_err(|cause| format!("cannot be made here ({cause})"))
+            } else {
+                Err("may lead out of the folder".to_owned())
+            };
             report.symbolic_link = Some(target);
-            if is_made {
-                return Ok(report.judged(&contents));
-            }
-            report.remarks.push("it is a symbolic link that may lead out of the folder, so its target was written as a file".to_owned());
+            let Err(reason) = made else { return Ok(report.judged(&contents)) };
+            report.remarks.push(format!(
+                "it is a symbolic link that {reason}, so its target was written as a file"
+            ));
         }
         match convert::write_file(&path, file, &mut contents, self.conversion, progress) {
             Ok(written) => {

@@ -7,9 +7,11 @@ use std::path::Path;
 use super::{LogKind, Outputs};
 use crate::catalog::{self, Selector};
 use crate::dcl::Value;
+use crate::host::paths::last_part;
 use crate::logs::Channel;
 use crate::logs::{Input, Report, Tally};
 use crate::ods2::Span;
+use crate::recover::extract::Spelling;
 use crate::rms::RightsList;
 use crate::session::host_paths::with_default_type;
 use crate::session::operands::{file_spec, named_files};
@@ -56,8 +58,8 @@ impl<'a> Inputs<'a> {
         for name in names {
             let path =
                 session.host.path(name).map(|path| with_default_type(path, kind.usual_type()));
-            let is_on_host =
-                name.text.contains('/') || path.as_ref().is_ok_and(|path| path.exists());
+            let is_on_host = name.text.contains(std::path::is_separator)
+                || path.as_ref().is_ok_and(|path| path.exists());
             match volume.filter(|_| !is_on_host) {
                 Some(selection) => {
                     let spec = file_spec(session, name)?;
@@ -113,11 +115,12 @@ impl<'a> Inputs<'a> {
     /// The name of an output that is called after the first input.
     pub fn name_with(&self, file_type: &str) -> String {
         let path = self.files.first().map_or("", |(path, _)| path);
-        let name = path.rsplit(['/', ']']).next().unwrap_or(path);
+        let name = last_part(path).rsplit(']').next().unwrap_or(path);
         // A name from a disk may hold anything, and must not choose where the output goes.
         let is_safe = |character: &char| character.is_alphanumeric() || "$_-".contains(*character);
         let stem: String = name.chars().take_while(is_safe).collect();
-        format!("{}.{file_type}", if stem.is_empty() { "DISKBLOCK" } else { &stem })
+        let stem = if stem.is_empty() { "DISKBLOCK" } else { &stem };
+        Spelling::for_folder(Path::new(".")).host_name(&format!("{stem}.{file_type}"))
     }
 
     /// Obeys /OUTPUT. Binary records always go to a file.

@@ -50,6 +50,7 @@ messages! {
     bad_mapfile(file: &Path, cause: impl Display) = 'E' "BADMAP" "{} is not a usable mapfile: {cause}", file.display();
     unused_mapfile(file: &Path, disk: &str) = 'W' "MAPUNUSED" "The ddrescue mapfile {} is not in use, so blocks of {disk} that were not rescued pass for good ones; add /BADMAP", file.display();
     suspect_blocks(unit: &str, first: u64, last: u64, reason: &str) = 'W' "SUSPECT" "{unit} {first} to {last} may be wrong: {reason}";
+    shrunk(name: &str) = 'W' "SHRUNK" "{name} has become shorter since it was selected; stop whatever is changing it, and select it again";
     bad_blocks(count: &str, runs: &str) = 'I' "BADBLOCKS" "Known to be unreadable: {count} in {runs}";
 
     // SELECT /SCAN.

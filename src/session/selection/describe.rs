@@ -1,6 +1,7 @@
 //! The selection in a few words, and what to try when it has no index.
 
 use super::{Indexing, Selection};
+use crate::host::paths::last_part;
 use crate::ods2::Mapping;
 use crate::session::{Message, Outcome, Output, messages};
 
@@ -43,7 +44,7 @@ impl Selection {
     }
 
     fn summary(&self) -> Message {
-        let name = self.name().rsplit('/').next().unwrap_or_default();
+        let name = last_part(self.name());
         let volume_size = self.volume().ok().and_then(|volume| volume.size());
         messages::selected(
             name,

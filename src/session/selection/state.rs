@@ -237,6 +237,10 @@ impl Selection {
     /// Notes and names the blocks of the current device that a scan could not read.
     pub fn report_unreadable(&mut self, blocks: RangeSet<Lbn>, out: &Output<'_>) -> Outcome {
         out.unreadable(&blocks, self.unit(), self.origin())?;
+        let member = &self.members[self.current];
+        if !blocks.is_empty() && member.image.has_shrunk() {
+            out.say(messages::shrunk(&member.name))?;
+        }
         if !self.is_file() {
             self.members[self.current].failed.extend(blocks);
         }

@@ -5,6 +5,8 @@ mod containers;
 mod files;
 mod hostile;
 mod imagedisks;
+#[cfg(target_os = "linux")]
+mod shrinking;
 mod vhds;
 
 use std::fs;

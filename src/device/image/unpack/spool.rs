@@ -50,6 +50,7 @@ pub(super) struct Spool<'a> {
 impl<'a> Spool<'a> {
     pub fn create(path: &'a Path, limits: Limits) -> Result<Self, OpenError> {
         let file = tempfile::tempfile().map_err(|cause| no_room(path, cause))?;
+        storage::allow_holes(&file);
         let free = (limits.free_bytes)(&file).map_err(|cause| no_room(path, cause))?;
         let reserve = RESERVE_BYTES.min(free / 4);
         Ok(Self { path, file, limits, reserve, batch: Vec::new(), length: 0, stored: 0 })

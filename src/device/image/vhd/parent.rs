@@ -6,6 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use super::fields::{Uuid, uuid};
 use crate::device::image::backing::Backing;
 use crate::device::image::numbers::{be_long, be_quad};
+use crate::host::paths::{is_remote_or_device, real_path};
 use crate::vms::bytes::slice;
 
 /// The start of 2000, from which a VHD counts seconds.
@@ -42,7 +43,7 @@ pub(super) fn has_other_time(header: &[u8], parent: &Backing) -> bool {
 /// Where the parent may be, best first. Files are usually moved together, so an absolute path
 /// comes last.
 pub(super) fn candidates(child: &Backing, header: &[u8]) -> Vec<PathBuf> {
-    let real_path = child.path.canonicalize().unwrap_or_else(|_| child.path.clone());
+    let real_path = real_path(&child.path);
     let folder = real_path.parent().unwrap_or(Path::new(""));
     let relative = locators(child, header, b"W2ru");
     let mut absolute = locators(child, header, b"W2ku");
@@ -50,7 +51,8 @@ pub(super) fn candidates(child: &Backing, header: &[u8]) -> Vec<PathBuf> {
     let beside = absolute.iter().rev().chain(&relative).filter_map(|path| path.file_name());
     let relative = relative.iter().map(PathBuf::as_path);
     let paths = relative.chain(beside.map(Path::new)).chain(absolute.iter().map(PathBuf::as_path));
-    paths.map(|path| folder.join(path)).collect()
+    // Merely looking for a file on another machine gives that machine the user's credentials.
+    paths.filter(|path| !is_remote_or_device(path)).map(|path| folder.join(path)).collect()
 }
 
 fn locators(child: &Backing, header: &[u8], platform: &[u8; 4]) -> Vec<PathBuf> {

@@ -57,7 +57,7 @@ fn open_extent(
 ) -> Result<OtherFile, OpenError> {
     // The name comes from the image, so it must lead neither to a device nor to another folder.
     let name = extent.file.rsplit(['/', '\\']).next().and_then(|name| Path::new(name).file_name());
-    let real_path = descriptor.path.canonicalize().unwrap_or_else(|_| descriptor.path.clone());
+    let real_path = host::paths::real_path(&descriptor.path);
     let path = name.map(|name| host::folder_of(&real_path).join(name));
     let shown = printable(extent.file).into_owned();
     let Some(path) = path.filter(|path| path.is_file()) else {

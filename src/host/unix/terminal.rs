@@ -1,9 +1,8 @@
 //! Standard input: waiting for it, and its terminal modes.
 
-use std::io;
 use std::time::Duration;
+use std::{io, mem, ptr};
 
-use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::stdio::stdin;
 use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
@@ -46,12 +45,35 @@ impl Drop for KeyByKey {
     }
 }
 
+/// While this lives, special keys and pastes arrive as escape sequences. Here they always do.
+#[derive(Debug)]
+pub struct KeySequences;
+
+impl KeySequences {
+    pub fn start() -> Self {
+        Self
+    }
+}
+
+/// Whether the terminal acts on escape sequences for colour and the cursor.
+pub fn is_capable() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name != "dumb")
+}
+
 /// Reads what standard input has within `patience`, unbuffered. None means that nothing came, or a signal did.
 pub fn read_input(buffer: &mut [u8], patience: Duration) -> Option<io::Result<usize>> {
-    let input = stdin();
-    let timeout = Timespec::try_from(patience).ok()?;
-    rustix::event::poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&timeout))
-        .ok()
-        .filter(|&ready| ready > 0)?;
-    Some(rustix::io::read(input, buffer).map_err(Into::into))
+    has_input(patience).then(|| rustix::io::read(stdin(), buffer).map_err(Into::into))
+}
+
+/// This uses `select` because the `poll` of macOS does not work on terminals.
+#[allow(unsafe_code)]
+fn has_input(patience: Duration) -> bool {
+    let mut timeout =
+        libc::timeval { tv_sec: patience.as_secs() as _, tv_usec: patience.subsec_micros() as _ };
+    // SAFETY: all zeros is an empty set, which has room for descriptor 0. The other sets may be null.
+    unsafe {
+        let mut readable: libc::fd_set = mem::zeroed();
+        libc::FD_SET(libc::STDIN_FILENO, &mut readable);
+        libc::select(1, &mut readable, ptr::null_mut(), ptr::null_mut(), &mut timeout) > 0
+    }
 }

@@ -1,6 +1,6 @@
 //! Keeps a file that holds parts of a disk as private as the disk is.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions, Permissions, TryLockError};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
@@ -20,10 +20,21 @@ fn widest_mode(model: &Path, group: Option<u32>) -> u32 {
     OWNER | everyone << 3 | everyone
 }
 
-/// Opens `path` to read and write. If that creates it, it is no more open than `model`.
-pub fn open_as_private_as(path: &Path, model: &Path) -> io::Result<File> {
+/// Opens `path` to read and write, or fails with [`io::ErrorKind::ResourceBusy`] if another process
+/// has done so. If that creates it, it is no more open than `model`.
+pub fn claim_as_private_as(path: &Path, model: &Path) -> io::Result<File> {
     let mode = widest_mode(model, None);
-    OpenOptions::new().read(true).write(true).create(true).truncate(false).mode(mode).open(path)
+    let file = OpenOptions::new()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .mode(mode)
+        .open(path)?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(io::ErrorKind::ResourceBusy.into()),
+        _ => Ok(file),
+    }
 }
 
 /// Takes from `path` the rights that `model` does not give.

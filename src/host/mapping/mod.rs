@@ -1,12 +1,18 @@
-//! Read-only memory maps, for scans. This is the only unsafe code in the project.
+//! Read-only memory maps, for scans on Linux.
 #![allow(unsafe_code)]
+
+mod faults;
 
 use std::fs::{File, Metadata};
 use std::ops::Range;
+use std::os::unix::fs::MetadataExt;
 use std::sync::{Arc, Weak};
 
 use memmap2::Mmap;
 use parking_lot::Mutex;
+
+use faults::Guard;
+pub use faults::has_lost_pages;
 
 /// Making a map stalls every thread, so neighbouring chunks share one. Removing a much larger one
 /// takes so long that the other threads run out of work.
@@ -32,11 +38,11 @@ impl AsRef<[u8]> for Mapped {
 
 impl Mapper {
     /// Maps `length` bytes of `file`, if every one of them is in memory or can be brought there.
-    /// Touching a page that cannot would raise SIGBUS.
+    /// Pages that go later read as zeros, so the borrower must ask [`has_lost_pages`] after use.
     pub fn map(&self, file: &File, at: u64, length: usize) -> Option<Mapped> {
         let (metadata, end) = (file.metadata().ok()?, at.checked_add(length as u64)?);
         // The rest of a file's last page would read as zeros.
-        if !cfg!(target_os = "linux") || length == 0 || end > metadata.len() {
+        if length == 0 || end > metadata.len() {
             return None;
         }
         let mut last = self.window.lock();
@@ -48,6 +54,9 @@ impl Mapper {
         *last = Arc::downgrade(&window);
         drop(last);
         let bytes = (at - window.span.start) as usize..(end - window.span.start) as usize;
+        if has_lost_pages(&window.map[bytes.clone()]) {
+            return None;
+        }
         let is_cached = is_cached(&window.map, bytes.clone(), &metadata);
         if is_cached && is_new {
             // This spares the host from tracking the use of each page, but slows reading from disk.
@@ -60,6 +69,8 @@ impl Mapper {
 
 #[derive(Debug)]
 struct Window {
+    /// First, so that it is dropped before the map.
+    _guard: Guard,
     map: Mmap,
     /// Its place in the file.
     span: Range<u64>,
@@ -75,14 +86,11 @@ impl Window {
         // scan, during which this program does not write to the file.
         let map =
             unsafe { memmap2::MmapOptions::new().offset(span.start).len(size).map(file) }.ok()?;
-        Some(Self { map, span })
+        Some(Self { _guard: Guard::over(&map)?, map, span })
     }
 }
 
-#[cfg(target_os = "linux")]
 fn is_cached(map: &Mmap, bytes: Range<usize>, metadata: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-
     let page = rustix::param::page_size();
     let pages = &map[bytes.start / page * page..bytes.end];
     let mut states = vec![0u8; pages.len().div_ceil(page)];
@@ -94,17 +102,6 @@ fn is_cached(map: &Mmap, bytes: Range<usize>, metadata: &Metadata) -> bool {
 }
 
 /// Reads the pages, and reports a bad sector as a value.
-#[cfg(target_os = "linux")]
 fn bring_in(map: &Mmap, bytes: Range<usize>) -> bool {
     map.advise_range(memmap2::Advice::PopulateRead, bytes.start, bytes.len()).is_ok()
-}
-
-#[cfg(not(target_os = "linux"))]
-fn is_cached(_: &Mmap, _: Range<usize>, _: &Metadata) -> bool {
-    false
-}
-
-#[cfg(not(target_os = "linux"))]
-fn bring_in(_: &Mmap, _: Range<usize>) -> bool {
-    false
 }
