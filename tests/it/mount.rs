@@ -6,8 +6,9 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Stdio};
 
-use diskblock::ods2::{Layout, Level, NewFile};
+use diskblock::ods2::{Characteristics, Layout, Level, NewFile};
 use diskblock::rms::RecordAttributes;
+use diskblock::saveset::{SetOptions, SetWriter};
 use diskblock::vms::Uic;
 use rustix::io::Errno;
 
@@ -166,6 +167,23 @@ fn versions_aliases_deleted_files_wrecks_and_sets_are_what_extract_writes() {
     {
         assert_same_as_extract(&sandbox, selection, &[]);
     }
+}
+
+#[test]
+fn a_file_whose_data_backup_left_out_is_not_shown() {
+    if !has_fuse() {
+        return;
+    }
+    let mut writer = SetWriter::new(Vec::new(), &SetOptions::named("S.BCK")).unwrap();
+    let characteristics = Characteristics::from_bits_retain(2);
+    let unsaved = NewFile { characteristics, ..NewFile::binary("PAGEFILE.SYS;1", [0; 9000]) };
+    writer.file_record("[A]", &unsaved).unwrap();
+    writer.file("[A]", &NewFile::text("B.TXT;1", "b")).unwrap();
+    let sandbox = Sandbox::with_disk(&writer.finish().unwrap());
+    let mounted = Mounted::new(&sandbox, &["disk"]);
+    assert_eq!(names_in(&mounted.path("A")), ["B.TXT"]);
+    assert!(!sandbox.has("mnt/A/PAGEFILE.SYS"));
+    mounted.interrupt().ok();
 }
 
 #[test]

@@ -24,8 +24,9 @@ use crate::saveset::begins_set;
 
 /// Files up to this size are written several at once; larger ones singly, with their own progress.
 const SMALL_FILE_BLOCKS: u16 = 2048;
-/// A batch is long enough for each thread to be in a folder of its own, and short enough for Ctrl-C.
-const BATCH_BLOCKS: u64 = 1 << 18;
+/// A batch is long enough for each thread to be in a folder of its own, and short enough for Ctrl-C
+/// and for its reports to take little memory.
+const BATCH_BLOCKS: u64 = 1 << 17;
 /// What creating a file costs, in blocks written.
 const BLOCKS_PER_CREATION: u64 = 24;
 /// Deleted files may overlap many times over, but not without end: a disk whose files add up to
