@@ -7,8 +7,7 @@ use anyhow::Result;
 use diskblock::ods2::NewFile;
 use diskblock::vms::Uic;
 
-use crate::measure::Bench;
-use crate::on;
+use crate::measure::{Bench, Contest, on};
 use crate::volumes::{Random, build};
 
 const FILES: u32 = 17_000;
@@ -76,20 +75,24 @@ pub fn section(bench: &Bench) -> Result<()> {
         "{} && zstd -q disk && xz -k -1 -T2 --block-size=24MiB disk && sync",
         on("disk", "EXTRACT *.*;* tree")
     ))?;
-    println!("\n| Work | diskblock | Peer | Its time | Ratio |\n|---|---|---|---|---|");
-    for (work, ours, theirs, rounds) in [
-        ("Opening 460 MB, zstd", on("disk.zst", "SHOW"), "zstd -q -d disk.zst -o plain", 5),
-        ("Opening 460 MB, xz in blocks", on("disk.xz", "SHOW"), "xz -T2 -d -c disk.xz > plain", 3),
-        (
+    Contest::print_heading();
+    bench.hold(&[
+        Contest::new(
+            "Opening 460 MB, zstd",
+            on("disk.zst", "SHOW"),
+            "zstd -q -d disk.zst -o plain",
+        )
+        .after("rm -f plain", 5),
+        Contest::new(
+            "Opening 460 MB, xz in blocks",
+            on("disk.xz", "SHOW"),
+            "xz -T2 -d -c disk.xz > plain",
+        )
+        .after("rm -f plain", 3),
+        Contest::new(
             "SEARCH of 17,000 files",
             on("disk", "SEARCH *.*;* haystack"),
             "rg -i -a -F haystack tree",
-            21,
         ),
-    ] {
-        let [ours, peer] = bench.medians_of(rounds, [&ours, theirs], "rm -f plain")?;
-        let name = theirs.split(' ').next().unwrap_or(theirs);
-        println!("| {work} | {ours:.3} s | `{name}` | {peer:.3} s | {:.2} |", ours / peer);
-    }
-    Ok(())
+    ])
 }

@@ -7,6 +7,10 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use anyhow::Result;
+
+use crate::measure::{Bench, print_heading};
+
 /// The sample recording covers ten minutes, at a sample a minute.
 const RECORDING_TICKS: i64 = 11 * 60 * 10_000_000;
 
@@ -23,7 +27,7 @@ fn framed(mut bytes: &[u8]) -> Vec<Vec<u8>> {
 }
 
 /// Writes ACCOUNTNG.DAT, SECURITY.AUDIT$JOURNAL and MONITOR.DAT, with `count` records each.
-pub fn write(folder: &Path, count: usize) -> io::Result<()> {
+fn write(folder: &Path, count: usize) -> io::Result<()> {
     for sample in samples::samples() {
         let mut file = BufWriter::new(File::create(folder.join(sample.name.base()))?);
         let (mut records, is_recording) = (framed(&sample.data), sample.name.stem() == "MONITOR");
@@ -42,6 +46,22 @@ pub fn write(folder: &Path, count: usize) -> io::Result<()> {
             file.write_all(&record)?;
         }
         file.into_inner()?.sync_all()?;
+    }
+    Ok(())
+}
+
+pub fn section(bench: &Bench) -> Result<()> {
+    print_heading(&["A million records", "Cost"]);
+    write(&bench.path(""), 1_000_000)?;
+    for (verb, forms) in [
+        ("ACCOUNTING", &["/BRIEF", "/SUMMARY", "/SORT=(USER,-PROCESSOR)", "/JSON", "/CSV"][..]),
+        ("ANALYZE/AUDIT", &["/BRIEF", "/SUMMARY", "/JSON", "/CSV"]),
+        ("MONITOR ALL_CLASSES", &["/SUMMARY", "/JSON", "/CSV"]),
+    ] {
+        for form in forms {
+            let cost = bench.cost(&format!("diskblock -c '{verb} {form}'"), "")?;
+            println!("| {verb} {form} | {cost} |");
+        }
     }
     Ok(())
 }

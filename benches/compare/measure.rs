@@ -6,6 +6,55 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
+pub const FRESH_OUTPUT: &str = "rm -rf out; sync";
+
+pub fn on(image: &str, command: &str) -> String {
+    format!("diskblock -c 'SELECT {image}' -c '{command}'")
+}
+
+pub fn median_of(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
+pub fn print_heading(titles: &[&str]) {
+    println!("\n| {} |\n|{}", titles.join(" | "), "---|".repeat(titles.len()));
+}
+
+/// Each column has a title, and the cost of the same kinds of work.
+pub fn print_columns(columns: &[(&str, Vec<(&str, String)>)]) {
+    let titles: Vec<_> = columns.iter().map(|(title, _)| *title).collect();
+    print_heading(&[&["Work"], &titles[..]].concat());
+    for (row, (work, _)) in columns[0].1.iter().enumerate() {
+        let costs: Vec<_> = columns.iter().map(|(_, column)| column[row].1.as_str()).collect();
+        println!("| {work} | {} |", costs.join(" | "));
+    }
+}
+
+/// Two commands that take turns, so that a drift in the machine's speed falls on both.
+pub struct Contest<'a> {
+    work: &'a str,
+    ours: String,
+    theirs: String,
+    prepare: &'a str,
+    rounds: usize,
+}
+
+impl<'a> Contest<'a> {
+    pub fn new(work: &'a str, ours: String, theirs: &str) -> Self {
+        Self { work, ours, theirs: theirs.to_owned(), prepare: "", rounds: 21 }
+    }
+
+    /// `prepare` runs before each timing.
+    pub fn after(self, prepare: &'a str, rounds: usize) -> Self {
+        Self { prepare, rounds, ..self }
+    }
+
+    pub fn print_heading() {
+        print_heading(&["Work", "diskblock", "Peer", "Its time", "Ratio"]);
+    }
+}
+
 /// A scratch folder in which commands run, with this build of diskblock first on their PATH.
 pub struct Bench(tempfile::TempDir);
 
@@ -53,32 +102,31 @@ impl Bench {
         self.time(command, prepare, &["--warmup=1", "--min-runs=5"])
     }
 
-    /// The medians of two commands that take turns, so that a drift in the machine's speed falls on both.
-    pub fn medians(&self, commands: [&str; 2], prepare: &str) -> Result<[f64; 2]> {
-        self.medians_of(if prepare.is_empty() { 21 } else { 5 }, commands, prepare)
-    }
-
-    pub fn medians_of(
-        &self,
-        rounds: usize,
-        commands: [&str; 2],
-        prepare: &str,
-    ) -> Result<[f64; 2]> {
-        let mut times = [Vec::new(), Vec::new()];
-        for _ in 0..=rounds {
-            for (times, command) in times.iter_mut().zip(commands) {
-                times.push(self.time(command, prepare, &["--runs=1"])?);
+    /// Prints a row for each.
+    pub fn hold(&self, contests: &[Contest<'_>]) -> Result<()> {
+        for Contest { work, ours, theirs, prepare, rounds } in contests {
+            let mut times = [Vec::new(), Vec::new()];
+            for round in 0..=*rounds {
+                for (times, command) in times.iter_mut().zip([ours, theirs]) {
+                    let seconds = self.time(command, prepare, &["--runs=1"])?;
+                    // The first round only warms the cache.
+                    if round > 0 {
+                        times.push(seconds);
+                    }
+                }
             }
+            self.shell(prepare)?;
+            let ([time, peer], (_, memory)) = (times.map(median_of), self.watch(ours)?);
+            let name = theirs.split(' ').next().unwrap_or(theirs);
+            let ratio = time / peer;
+            println!(
+                "| {work} | {time:.3} s, {memory} MiB | `{name}` | {peer:.3} s | {ratio:.2} |"
+            );
         }
-        Ok(times.map(|mut times| {
-            // The first round only warms the cache.
-            times.remove(0);
-            times.sort_by(f64::total_cmp);
-            times[rounds / 2]
-        }))
+        Ok(())
     }
 
-    pub fn time(&self, command: &str, prepare: &str, runs: &[&str]) -> Result<f64> {
+    fn time(&self, command: &str, prepare: &str, runs: &[&str]) -> Result<f64> {
         // hyperfine subtracts the time that the shell takes to start, but needs none for most commands.
         let shell = if command.contains('>') || !prepare.is_empty() { "sh" } else { "none" };
         let mut hyperfine = self.command("hyperfine");
@@ -89,12 +137,9 @@ impl Bench {
             "--shell",
             shell,
         ]);
-        hyperfine.args(
-            [prepare]
-                .iter()
-                .filter(|prepare| !prepare.is_empty())
-                .flat_map(|prepare| ["--prepare", prepare]),
-        );
+        if !prepare.is_empty() {
+            hyperfine.args(["--prepare", prepare]);
+        }
         let output = hyperfine.arg(command).output().context("hyperfine is needed")?;
         ensure!(
             output.status.success(),
@@ -114,8 +159,9 @@ impl Bench {
         times["results"][0]["median"].as_f64().context("hyperfine gave no median")
     }
 
-    /// The seconds and the peak private memory in MiB of one run. Mapped pages of the image are the host's cache, and do not count.
-    pub fn watch(&self, command: &str) -> Result<(f64, u64)> {
+    /// The seconds and the peak private memory in MiB of one run. Mapped pages of the image are the
+    /// host's cache, and do not count.
+    fn watch(&self, command: &str) -> Result<(f64, u64)> {
         let (start, mut peak) = (Instant::now(), 0);
         let mut child = self.start(command)?;
         loop {
@@ -129,7 +175,7 @@ impl Bench {
                 line.strip_prefix("RssAnon:")?.trim_end_matches("kB").trim().parse().ok()
             });
             peak = peak.max(private.unwrap_or(0));
-            std::thread::sleep(Duration::from_micros(500));
+            std::thread::sleep(Duration::from_millis(2));
         }
     }
 
@@ -140,13 +186,9 @@ impl Bench {
         Ok(format!("{seconds:.3} s, {} MiB", self.watch(command)?.1))
     }
 
-    /// The peak memory in MiB.
-    pub fn memory(&self, command: &str) -> Result<u64> {
-        Ok(self.watch(command)?.1)
-    }
-
     /// For work that takes too long to repeat.
     pub fn cost_once(&self, command: &str) -> Result<String> {
-        self.watch(command).map(|(seconds, memory)| format!("{seconds:.1} s, {memory} MiB"))
+        self.shell("sync")?;
+        self.watch(command).map(|(seconds, memory)| format!("{seconds:.2} s, {memory} MiB"))
     }
 }

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use crate::measure::Bench;
-use crate::{FILES, on, volumes};
+use crate::measure::{Bench, Contest, median_of};
+use crate::volumes::{self, FILES};
 
 const ROUNDS: usize = 5;
 /// The archive goes through a pipe, since tar reads no file that is bound for /dev/null.
@@ -21,6 +21,7 @@ struct Server<'a> {
 impl<'a> Server<'a> {
     /// Also returns the seconds from its start until the folder is mounted.
     fn start(bench: &'a Bench, command: &str) -> Result<(Self, f64)> {
+        bench.shell("mkdir -p mnt")?;
         let folder = format!(" {} ", bench.path("mnt").canonicalize()?.display());
         let start = Instant::now();
         let mut server = Self { bench, child: bench.start(command)? };
@@ -49,19 +50,9 @@ impl Drop for Server<'_> {
     }
 }
 
-fn median(mut times: Vec<f64>) -> f64 {
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
-}
-
 /// Each round mounts afresh, so that the kernel has kept nothing of the files.
-pub fn beside_fuse2fs(bench: &Bench) -> Result<()> {
-    volumes::files(&bench.path("files"), FILES, 1000)?;
-    bench.shell(&format!(
-        "{} && rm tree/*.jsonl && mke2fs -q -t ext4 -N {} -d tree ext4 1200M && rm -r tree && mkdir mnt && sync",
-        on("files", "EXTRACT /BINARY *.* tree"),
-        FILES + FILES / 10
-    ))?;
+pub fn section(bench: &Bench) -> Result<()> {
+    volumes::with_ext4_twin(bench)?;
     let mut times = [Vec::new(), Vec::new()];
     for _ in 0..ROUNDS {
         let commands = ["diskblock files --mount mnt", "fuse2fs -f -o ro,fakeroot ext4 mnt"];
@@ -72,26 +63,20 @@ pub fn beside_fuse2fs(bench: &Bench) -> Result<()> {
             ensure!(bytes > u64::from(FILES) * 4096, "tar read too little of {command}");
         }
     }
-    let [ours, peer] = times.map(median);
-    println!("\n| Work | diskblock | fuse2fs | Ratio |\n|---|---|---|---|");
-    println!("| `tar -c`, 100,000 files | {ours:.2} s | {peer:.2} s | {:.2} |", ours / peer);
-    first_answers(bench, FILES)
+    let [ours, peer] = times.map(median_of);
+    Contest::print_heading();
+    let work = "`tar -c` of a mounted volume, 100,000 files";
+    println!("| {work} | {ours:.3} s | `fuse2fs` | {peer:.3} s | {:.2} |", ours / peer);
+    Ok(())
 }
 
-pub fn at_scale(bench: &Bench) -> Result<()> {
-    volumes::files(&bench.path("files"), 10 * FILES, 1000)?;
-    bench.shell("mkdir mnt")?;
-    first_answers(bench, 10 * FILES)
-}
-
-fn first_answers(bench: &Bench, files: u32) -> Result<()> {
+/// The times to mount the volume `files`, and then to list its top folder.
+pub fn first_answers(bench: &Bench) -> Result<[String; 2]> {
     let (mut mounting, mut listing) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         let (server, seconds) = Server::start(bench, "diskblock files --mount mnt")?;
         mounting.push(1000.0 * seconds);
         listing.push(1000.0 * server.seconds_for("ls mnt")?);
     }
-    println!("\n| Files | Mounting | The first `ls` |\n|---|---|---|");
-    println!("| {files} | {:.0} ms | {:.0} ms |", median(mounting), median(listing));
-    Ok(())
+    Ok([mounting, listing].map(|times| format!("{:.0} ms", median_of(times))))
 }

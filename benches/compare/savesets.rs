@@ -8,8 +8,8 @@ use anyhow::Result;
 use diskblock::ods2::NewFile;
 use diskblock::saveset::{SetOptions, SetWriter};
 
-use crate::measure::Bench;
-use crate::on;
+use crate::measure::{Bench, Contest, FRESH_OUTPUT, on, print_columns};
+use crate::volumes::Random;
 
 const FILES: usize = 20_000;
 const FILES_PER_DIRECTORY: usize = 200;
@@ -18,55 +18,39 @@ const MEAN_BYTES: usize = 48_000;
 
 /// Files of random bytes and of any length up to twice the mean, in BACKUP's usual blocks and groups.
 fn write_set(path: &Path, files: usize) -> Result<()> {
-    let mut state = 0x9E37_79B9_7F4A_7C15u64;
-    let mut random = || {
-        state ^= state << 13;
-        state ^= state >> 7;
-        state ^= state << 17;
-        state
-    };
-    let pool: Vec<u8> = (0..1 << 17).flat_map(|_| random().to_le_bytes()).collect();
+    let mut random = Random(0x9E37_79B9_7F4A_7C15);
+    let pool = random.bytes(1 << 20);
     let out = BufWriter::with_capacity(1 << 20, File::create(path)?);
     let mut writer = SetWriter::new(out, &SetOptions::named("BENCH.BCK"))?;
     for index in 0..files {
-        let (start, length) =
-            (random() as usize % (pool.len() / 2), random() as usize % (2 * MEAN_BYTES));
+        let (start, length) = (random.below(pool.len() / 2), random.below(2 * MEAN_BYTES));
         let file = NewFile::binary(&format!("FILE{index}.DAT;1"), &pool[start..][..length]);
         writer.file(&format!("[DIR{}]", index / FILES_PER_DIRECTORY), &file)?;
     }
     Ok(writer.finish()?.into_inner()?.sync_all()?)
 }
 
-pub fn beside_peers(bench: &Bench) -> Result<()> {
+pub fn section(bench: &Bench) -> Result<()> {
     write_set(&bench.path("set"), FILES)?;
     let (list, extract) = (on("set", "DIRECTORY"), on("set", "EXTRACT *.* out"));
     bench.shell(&format!("{extract} && rm out/*.jsonl && tar -cf files.tar out && sync"))?;
-    println!(
-        "\n| Save set of 1 GiB and 20,000 files | diskblock | Peer | Its time | Ratio | Target | Memory |\n|---|---|---|---|---|---|---|"
-    );
-    for (work, ours, theirs, prepare, target) in [
-        ("DIRECTORY, every sum checked", &list, "cat set > /dev/null", "", 1.5),
-        ("EXTRACT", &extract, "tar -xf files.tar", "rm -rf out; sync", 1.0),
-    ] {
-        let [time, peer] = bench.medians([ours, theirs], prepare)?;
-        bench.shell(prepare)?;
-        let (name, memory) = (theirs.split(' ').next().unwrap_or(theirs), bench.memory(ours)?);
-        println!(
-            "| {work} | {time:.3} s | `{name}` | {peer:.3} s | {:.2} | {target} | {memory} MiB |",
-            time / peer
-        );
-    }
-    Ok(())
+    Contest::print_heading();
+    bench.hold(&[
+        Contest::new("DIRECTORY of a 1 GiB save set", list, "cat set > /dev/null"),
+        Contest::new("EXTRACT of its 20,000 files", extract, "tar -xf files.tar")
+            .after(FRESH_OUTPUT, 5),
+    ])
+}
+
+fn column(bench: &Bench, times: usize) -> Result<Vec<(&'static str, String)>> {
+    write_set(&bench.path("set"), times * FILES)?;
+    let list = bench.cost(&on("set", "DIRECTORY"), "")?;
+    let extract = bench.cost_once(&on("set", "EXTRACT *.* out"))?;
+    bench.shell(FRESH_OUTPUT)?;
+    Ok(vec![("DIRECTORY of a save set", list), ("EXTRACT of it", extract)])
 }
 
 pub fn at_scale(bench: &Bench) -> Result<()> {
-    println!("\n| Save set | DIRECTORY | EXTRACT |\n|---|---|---|");
-    for times in [1, 10] {
-        write_set(&bench.path("set"), times * FILES)?;
-        let list = bench.cost(&on("set", "DIRECTORY"), "")?;
-        let extract = bench.cost_once(&on("set", "EXTRACT *.* out"))?;
-        bench.shell("rm -rf out; sync")?;
-        println!("| {times} GiB, {} files | {list} | {extract} |", times * FILES);
-    }
+    print_columns(&[("1 GiB", column(bench, 1)?), ("10 GiB", column(bench, 10)?)]);
     Ok(())
 }

@@ -11,6 +11,10 @@ use diskblock::ods2::{Layout, NewFile, VolumeBuilder};
 use diskblock::progress::Unwatched;
 use diskblock::vms::Uic;
 
+use crate::measure::{Bench, on};
+
+pub const GIB: u64 = 1 << 30;
+pub const FILES: u32 = 100_000;
 pub const PAGE: usize = 4096;
 const BYTES_PER_FILE: u64 = 12_000;
 
@@ -29,7 +33,7 @@ impl Random {
         (self.next() >> 16) as usize % limit
     }
 
-    fn bytes(&mut self, length: usize) -> Vec<u8> {
+    pub fn bytes(&mut self, length: usize) -> Vec<u8> {
         let mut bytes = vec![0; length.next_multiple_of(8)];
         bytes.as_chunks_mut().0.iter_mut().for_each(|word| *word = self.next().to_le_bytes());
         bytes.truncate(length);
@@ -87,6 +91,15 @@ fn populate(volume: &mut VolumeBuilder, files: u32, per_directory: u32) -> Resul
 pub fn files(path: &Path, files: u32, per_directory: u32) -> Result<()> {
     random(path, u64::from(files) * BYTES_PER_FILE, PAGE)?;
     build(path, files, 1, |volume| populate(volume, files, per_directory))
+}
+
+/// The volume `files`, its extracted `tree`, and the image `ext4` of that tree.
+pub fn with_ext4_twin(bench: &Bench) -> Result<()> {
+    files(&bench.path("files"), FILES, 1000)?;
+    bench.shell(&format!(
+        "{} && rm tree/*.jsonl && mke2fs -q -t ext4 -N 110000 -d tree ext4 1200M && sync",
+        on("files", "EXTRACT /BINARY *.* tree"),
+    ))
 }
 
 pub fn sparse(path: &Path, files: u32, bytes: u64) -> Result<()> {
