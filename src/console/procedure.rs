@@ -3,6 +3,7 @@
 use super::input::Stage;
 use super::runner::Runner;
 use crate::dcl::procedure::Step;
+use crate::device::BLOCK_SIZE;
 use crate::session::{Frontend, Outcome, Stream, messages};
 use crate::vms::text::printable;
 
@@ -42,6 +43,9 @@ impl Runner {
                 return self.terminal.say(Stream::Error, &messages::after_exit(line));
             }
             Step::Start(command) => {
+                if stage == Stage::AfterProgram {
+                    (self.session.buffer, self.session.is_modified) = ([0; BLOCK_SIZE], false);
+                }
                 self.enter(Stage::Procedure);
                 if !command.is_empty() {
                     return self.perform(&command);
@@ -71,7 +75,11 @@ impl Runner {
         let is_new = self.session.host.translate(name).is_none();
         match self.perform(&format!("DEFINE {name} {value}")) {
             Err(_) if is_new => Ok(()),
-            outcome => outcome,
+            outcome => {
+                // The name still stands for its old disk, on which the rest must not run.
+                self.must_stop_scripts |= outcome.is_err();
+                outcome
+            }
         }
     }
 }

@@ -102,7 +102,7 @@ pub trait BlockDevice: Send + Sync {
     /// Lends `count` blocks that are known to be readable, if that is faster than [`Self::read`].
     ///
     /// If another program shortens the file meanwhile, the blocks that have gone read as zeros.
-    /// [`Scan`](super::Scan) checks for that.
+    /// The scanner checks for that.
     fn view(&self, _first: Lbn, _count: u64) -> Option<View> {
         None
     }

@@ -165,6 +165,19 @@ fn a_procedure_never_runs_what_vms_would_not_reach() {
 }
 
 #[test]
+fn nothing_stale_reaches_a_later_part_of_a_procedure() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("$ SET NOON\n$ DEFINE D images/demo.dsk\n$ DEFINE D DUA9:\n$ ANALYZE/DISK D:")
+        .fails("DUA9")
+        .never_says("is sound");
+    sandbox
+        .run("$ RUN DISKBLOCK\nDEPOSIT/BYTE 0 77\nEXIT\n$ RUN DISKBLOCK\nEXAMINE/BYTE 0")
+        .ok()
+        .says("Decimal = 0");
+}
+
+#[test]
 fn a_command_file_runs_as_copy_file_wrote_it() {
     let disk = Disk::build(400, &Layout::default(), |volume| {
         let text = "$!\n$ RUN DISKBLOCK\nDEPOSIT/BYTE 0 77\n\nEXAMINE/BYTE 0\n";
