@@ -166,7 +166,10 @@ impl Subject<'_> {
             }
             BlockKind::Data => None,
         };
-        warning.map_or(Ok(()), |warning| out.say(warning))
+        if let Some(warning) = warning {
+            out.say(warning)?;
+        }
+        Ok(())
     }
 }
 

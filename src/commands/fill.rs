@@ -18,7 +18,9 @@ fn run(session: &mut Session, command: &Command, _: &Output<'_>) -> Outcome {
     let (unit, data) = (sized(command.which(&["WORD", "BYTE"])), command.required(0)?);
     let value = unit.parse_number(&data.text).map_err(|error| data.refused(error))?;
     let mut block = [0; BLOCK_SIZE];
-    block.chunks_mut(unit.size).for_each(|chunk| unit.put(chunk, value));
+    for chunk in block.chunks_mut(unit.size) {
+        unit.put(chunk, value);
+    }
     session.modify(block);
     Ok(())
 }

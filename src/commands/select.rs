@@ -66,7 +66,10 @@ pub const VERBS: &[Verb] = &[
         },
         run: |session, command, out| {
             select(session, command, out)?;
-            session.selection.as_ref().map_or(Ok(()), |selection| selection.announce(out))
+            if let Some(selection) = &session.selection {
+                selection.announce(out)?;
+            }
+            Ok(())
         },
     },
     Verb {

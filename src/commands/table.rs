@@ -114,8 +114,10 @@ pub fn execute(session: &mut Session, line: &str, frontend: &(impl Frontend + Sc
         Some(verb) => (verb.run)(session, &command, &out),
         None => edit::run(session, &command, &out, frontend),
     };
-    let warned =
-        session.selection.as_mut().map_or(Ok(()), |selection| selection.warn_of_forced_reads(&out));
+    let warned = match &mut session.selection {
+        Some(selection) => selection.warn_of_forced_reads(&out),
+        None => Ok(()),
+    };
     let closed = out.close();
     session.is_incomplete |= out.is_incomplete();
     outcome.and(warned).and(closed).map_err(|failure| match failure {

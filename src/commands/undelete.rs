@@ -111,7 +111,9 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     if prospects.len() > 1 && !refusals.is_empty() {
         refusals.push(messages::some_not_undeleted(refusals.len(), prospects.len()));
     }
-    let last = refusals.pop();
-    refusals.into_iter().try_for_each(|refusal| out.say(refusal))?;
-    last.map_or(Ok(()), |last| Err(last.into()))
+    let Some(last) = refusals.pop() else { return Ok(()) };
+    for refusal in refusals {
+        out.say(refusal)?;
+    }
+    Err(last.into())
 }

@@ -59,7 +59,9 @@ fn serve(queries: &Receiver<Query>, answers: &Sender<Event>) -> rustyline::Resul
     editor.bind_sequence(KeyEvent::ctrl('T'), Cmd::Noop);
     let history: Option<PathBuf> = host::state_folder().map(|folder| folder.join("history"));
     // History is a convenience, and nothing is lost without it.
-    history.iter().for_each(|path| _ = editor.load_history(path));
+    if let Some(path) = &history {
+        let _ = editor.load_history(path);
+    }
     for Query { prompt, initial, is_command } in queries {
         let session = answers.clone();
         let names = move |typed: &str| {

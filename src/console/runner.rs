@@ -66,20 +66,16 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
         let shown = runner.terminal.write(runner.text_stream(), banner.as_bytes());
         runner.conclude(shown);
     }
-    let opened = invocation.image.as_ref().map_or(Ok(()), |image| {
-        commands::execute(
-            &mut runner.session,
-            &invocation.opening_command(image)?,
-            &runner.terminal,
-        )
-    });
+    let opened = runner.select_image(invocation);
     if runner.conclude(opened) || has_prompt {
         let script = if reads_input {
             Script::of_standard_input(runner.terminal.signals.clone())
         } else {
             Script::of_arguments(&invocation.commands)
         };
-        runner.terminal.scripts.borrow_mut().extend((!has_prompt).then_some(script));
+        if !has_prompt {
+            runner.terminal.scripts.borrow_mut().push(script);
+        }
         runner.run_commands();
     }
     let is_terminated = runner.terminal.signals.is_terminated();
@@ -97,6 +93,11 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
 impl Runner {
     pub(super) fn text_stream(&self) -> Stream {
         if self.session.prefers_json { Stream::Error } else { Stream::Output }
+    }
+
+    fn select_image(&mut self, invocation: &Invocation) -> Outcome {
+        let Some(image) = &invocation.image else { return Ok(()) };
+        commands::execute(&mut self.session, &invocation.opening_command(image)?, &self.terminal)
     }
 
     fn run_commands(&mut self) {
@@ -289,7 +290,9 @@ impl Runner {
             .into_iter()
             .chain(self.session.parting_warnings());
         // As above, nothing can be done about a failure here.
-        parting.for_each(|message| _ = self.terminal.say(Stream::Error, &message));
+        for message in parting {
+            _ = self.terminal.say(Stream::Error, &message);
+        }
         let _ = self.terminal.settle();
         match (self.has_failed || is_terminated, self.session.is_incomplete) {
             (true, _) => Status::Failed,

@@ -102,7 +102,10 @@ impl Terminal {
         let flushed = self.printer.borrow_mut().flush();
         let log_failure = self.printer.borrow_mut().take_log_failure();
         flushed.map_err(|error| self.output_failure(error))?;
-        log_failure.map_or(Ok(()), |(path, cause)| Err(messages::cannot_write(&path, cause).into()))
+        match log_failure {
+            Some((path, cause)) => Err(messages::cannot_write(&path, cause).into()),
+            None => Ok(()),
+        }
     }
 
     pub fn log(&self, text: &str) {

@@ -48,7 +48,9 @@ impl Watcher {
     }
 
     pub fn hide_bar(&mut self) {
-        self.bar.take().into_iter().for_each(|(bar, _)| bar.finish_and_clear());
+        if let Some((bar, _)) = self.bar.take() {
+            bar.finish_and_clear();
+        }
     }
 
     /// Whether it is time to look at the terminal again.
@@ -116,6 +118,8 @@ impl Watcher {
             self.bar = Some((bar, unit));
             return;
         }
-        self.bar.iter().for_each(|(bar, _)| bar.set_position(done));
+        if let Some((bar, _)) = &self.bar {
+            bar.set_position(done);
+        }
     }
 }

@@ -48,6 +48,8 @@ pub(super) fn read_until(
         next = skipped.end;
         unreadable.extend(Some(skipped).filter(|run| !run.is_empty()));
     }
-    unreadable.iter().for_each(|blocks| buffer[span(blocks.clone())].fill(0));
+    for blocks in unreadable.iter() {
+        buffer[span(blocks.clone())].fill(0);
+    }
     unreadable
 }

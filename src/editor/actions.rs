@@ -40,7 +40,11 @@ impl Editor<'_> {
             Action::Follow => self.follow()?,
             Action::Back => self.back()?,
             Action::Write => self.propose_write()?,
-            Action::Answer(choice) => pending.map_or(Ok(()), |asked| self.answer(asked, choice))?,
+            Action::Answer(choice) => {
+                if let Some(asked) = pending {
+                    self.answer(asked, choice)?;
+                }
+            }
         }
         Ok(())
     }

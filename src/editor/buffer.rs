@@ -37,7 +37,9 @@ impl Buffer {
 
     /// Treats the difference from `original` as one edit, which can be undone.
     pub fn measure_from(&mut self, original: Block) {
-        self.earlier.extend((original != self.bytes).then_some((original, 0)));
+        if original != self.bytes {
+            self.earlier.push((original, 0));
+        }
         self.original = original;
     }
 

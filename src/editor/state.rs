@@ -128,8 +128,12 @@ impl<'a> Editor<'a> {
             && session.selection.as_ref().and_then(|selection| selection.last) == buffer.place;
         (session.buffer, session.is_modified) =
             (buffer.bytes, buffer.is_unwritten() && !is_untouched);
-        session.selection.iter_mut().for_each(|selection| selection.last = buffer.place);
-        reports.extend(session.is_modified.then(|| messages::unwritten_buffer().at_level('W')));
+        if let Some(selection) = &mut session.selection {
+            selection.last = buffer.place;
+        }
+        if session.is_modified {
+            reports.push(messages::unwritten_buffer().at_level('W'));
+        }
         reports
     }
 
@@ -149,6 +153,8 @@ impl<'a> Editor<'a> {
             let runs = member.disk.take_forced_reads().into_iter();
             warnings.extend(runs.map(|blocks| messages::forced_error(blocks, &member.name)));
         }
-        warnings.into_iter().for_each(|warning| self.announce(Tone::Warning, warning));
+        for warning in warnings {
+            self.announce(Tone::Warning, warning);
+        }
     }
 }

@@ -51,7 +51,9 @@ fn build(members: usize, level: Level, cluster: u16) -> Vec<Vec<u8>> {
         )
         .unwrap();
     let gone = volume.file(inner, &NewFile::text("GONE.TXT;1", "gone")).unwrap();
-    [gone, inner].into_iter().for_each(|id| volume.delete(id).unwrap());
+    for id in [gone, inner] {
+        volume.delete(id).unwrap();
+    }
     volume.finish().unwrap();
     devices.iter().map(|device| device.to_vec()).collect()
 }

@@ -178,7 +178,9 @@ mod tests {
                 Form::Keyword(keyword, _) => verb.and_then(|verb| exactly(verb, keyword)),
                 Form::Qualifier(name) => verb.and_then(|verb| exactly(verb, &format!("/{name}"))),
             };
-            missing.extend(form.is_none_or(|topic| topic.text.is_empty()).then(|| syntax.title()));
+            if form.is_none_or(|topic| topic.text.is_empty()) {
+                missing.push(syntax.title());
+            }
             let is_described = |name: &str| {
                 [form, verb].into_iter().flatten().any(|topic| {
                     exactly(topic, &format!("/{name}")).is_some_and(|topic| !topic.text.is_empty())

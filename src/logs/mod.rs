@@ -5,6 +5,7 @@ pub mod accounting;
 pub mod audit;
 #[cfg(any(test, fuzzing))]
 mod exercise;
+mod flaw;
 pub mod monitor;
 mod outlet;
 mod page;
@@ -16,9 +17,10 @@ mod wanted;
 
 #[cfg(any(test, fuzzing))]
 pub use exercise::exercise;
+pub use flaw::Flaw;
 pub use outlet::{Channel, Listener, Notice, Outlet};
 pub use rows::Encoding;
-pub use scan::{Flaw, Input, Report, Tally, read};
+pub use scan::{Input, Report, Tally, read};
 pub use wanted::{Period, Wanted};
 
 use crate::progress::Cancelled;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::flaw::Flaw;
 use super::page::Page;
-use super::scan::Flaw;
 use crate::progress::Cancelled;
 use crate::rms::write_variable_record;
 use crate::vms::VmsTime;

@@ -6,49 +6,15 @@ use std::sync::Arc;
 use super::edit::{Editor, blank_header};
 use super::fields::fh2;
 use super::initialize::{RESERVED, initialize};
+use super::layout::{DEFAULT_TIME, FILE_PROTECTION, Layout, SYSTEM};
 use super::{
-    Census, Characteristics, Date, DirectoryEntry, Error, Extent, FileId, HomeBlock, Level, Slot,
-    Volume, VolumeSet,
+    Census, Characteristics, Date, DirectoryEntry, Error, Extent, FileId, HomeBlock, Slot, Volume,
+    VolumeSet,
 };
 use crate::device::{BLOCK_SIZE, BlockDevice};
 use crate::progress::Unwatched;
 use crate::rms::{CarriageControl, RecordAttributes, RecordFormat, write_variable_record};
-use crate::vms::{FileName, Protection, Uic, VmsTime};
-
-pub(super) const SYSTEM: Uic = Uic::new(1, 4);
-pub(super) const FILE_PROTECTION: Protection = Protection(0xFA00);
-/// 3-JAN-1994 09:00.
-const DEFAULT_TIME: VmsTime = VmsTime(42_643_044_000_000_000);
-
-/// The choices that INITIALIZE offers.
-#[derive(Debug, Clone)]
-pub struct Layout {
-    /// The volume label. The members of a set get their RVN after it.
-    pub label: String,
-    /// The structure level.
-    pub level: Level,
-    /// Blocks in a cluster.
-    pub cluster: u16,
-    /// The highest file number.
-    pub maximum_files: u32,
-    /// Header slots to allocate at once; the index file grows when they run out.
-    pub headers: u32,
-    /// When the volume and its directories were made.
-    pub created: VmsTime,
-}
-
-impl Default for Layout {
-    fn default() -> Self {
-        Self {
-            label: "SCRATCH".into(),
-            level: Level::Two,
-            cluster: 1,
-            maximum_files: 4096,
-            headers: 16,
-            created: DEFAULT_TIME,
-        }
-    }
-}
+use crate::vms::{FileName, Uic, VmsTime};
 
 /// A file to put on a volume.
 #[derive(Debug, Clone)]

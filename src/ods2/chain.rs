@@ -1,32 +1,10 @@
 //! The headers of one file: its primary and its extensions.
 
-use super::{Error, FileId, HeaderState, Slot, VolumeSet};
+use super::{Error, FileBlocks, HeaderState, LinkFault, Slot, VolumeSet};
 
 /// VMS follows a link whatever the back link at its end says, and so do we, but only this often:
 /// otherwise every file of a disk could be made to lead through all of its headers.
 const MOST_STRAY_HEADERS: usize = 64;
-
-/// What is wrong with a link to an extension header.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum LinkFault {
-    /// The slot holds no header that continues this file. The chain ends here.
-    #[error("extension header {0} is gone, or now belongs to another file")]
-    Gone(FileId),
-    /// The slot cannot be reached, for the reason given. The chain ends here.
-    #[error("extension header {0} is out of reach: {1}")]
-    OutOfReach(FileId, String),
-    /// The header was followed, although it is damaged, deleted while the primary is not, or links back to another file.
-    #[error("extension header {0} is invalid or links back to another file, but was used")]
-    Doubtful(FileId),
-}
-
-impl LinkFault {
-    /// Whether the chain goes on in spite of it.
-    pub(crate) fn was_followed(&self) -> bool {
-        matches!(self, Self::Doubtful(_))
-    }
-}
 
 /// The headers of a file, as far as they can be followed.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -39,6 +17,17 @@ pub struct Chain {
 }
 
 impl VolumeSet {
+    /// The blocks that the headers of `chain` map.
+    pub fn blocks_of(&self, chain: &Chain) -> FileBlocks {
+        let mut file = FileBlocks::default();
+        for slot in &chain.headers {
+            if let Ok(volume) = self.member(slot.id.rvn) {
+                file.extend(volume.rvn(), volume.device(), volume.size(), slot.header.extents());
+            }
+        }
+        file
+    }
+
     /// The chain as far as each header links back to `primary`. VMS reads on regardless, but
     /// whoever changes or deletes the file must not touch another's headers.
     pub(crate) fn own_chain(&self, primary: &Slot) -> Chain {

@@ -2,8 +2,8 @@
 
 use rangemap::RangeSet;
 
-use super::{Generation, Header, Mends, Slot, Volume};
-use crate::device::{BLOCK_SIZE, DeviceError, Lbn, read_tolerantly};
+use super::{Generation, Header, Mends, Slot};
+use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
 use crate::progress::{Cancelled, Position, Progress};
 
 const HEADERS_PER_READ: usize = 512;
@@ -19,15 +19,8 @@ pub struct Found {
 }
 
 impl Found {
-    pub fn slot(&self, volume: &Volume, header: Header) -> Slot {
-        Slot {
-            generation: self.generation,
-            ..Slot::new(volume.rvn(), self.number, self.lbn, header)
-        }
-    }
-
-    pub fn read(&self, volume: &Volume) -> Result<Slot, DeviceError> {
-        volume.slot_at(self.lbn, self.number, self.generation)
+    pub fn slot(&self, rvn: u8, header: Header) -> Slot {
+        Slot { generation: self.generation, ..Slot::new(rvn, self.number, self.lbn, header) }
     }
 
     /// Headers that lie in one extent of one index file have the same displacement.
@@ -72,7 +65,8 @@ impl FoundHeaders {
 
     pub fn for_each_slot<E: From<Cancelled>>(
         &self,
-        volume: &Volume,
+        device: &dyn BlockDevice,
+        rvn: u8,
         progress: &dyn Progress,
         mut visit: impl FnMut(&Slot) -> Result<(), E>,
     ) -> Result<RangeSet<u32>, E> {
@@ -80,12 +74,12 @@ impl FoundHeaders {
         let runs = self.headers.chunk_by(|this, next| this.lbn + 1 == next.lbn);
         for run in runs.flat_map(|run| run.chunks(HEADERS_PER_READ)) {
             buffer.resize(run.len() * BLOCK_SIZE, 0);
-            let failed = read_tolerantly(&**volume.device(), run[0].lbn, &mut buffer);
+            let failed = read_tolerantly(device, run[0].lbn, &mut buffer);
             for (found, block) in run.iter().zip(buffer.as_chunks().0) {
                 if failed.contains(&found.lbn) {
                     unreadable.insert(found.number..found.number + 1);
                 } else {
-                    visit(&found.slot(volume, self.mended(found.lbn, Header(*block))))?;
+                    visit(&found.slot(rvn, self.mended(found.lbn, Header(*block))))?;
                 }
             }
             done += run.len() as u64;

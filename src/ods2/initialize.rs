@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::bitmap::BITS_PER_BLOCK;
-use super::builder::{FILE_PROTECTION, SYSTEM};
 use super::edit::{Editor, blank_header};
 use super::fields::{fh2, hm2};
+use super::layout::{FILE_PROTECTION, SYSTEM};
 use super::{
     Characteristics, Error, Extent, FileId, Header, HomeBlock, IndexBitmap, IndexFile, Layout,
     StorageBitmap, StorageControlBlock, Vbn, Volume,

@@ -106,7 +106,9 @@ impl QuotaFile {
         figures: impl IntoIterator<Item = (Uic, u64)>,
     ) -> Result<(), Error> {
         let before = self.bytes.clone();
-        figures.into_iter().for_each(|(owner, blocks)| self.set_usage(owner, blocks));
+        for (owner, blocks) in figures {
+            self.set_usage(owner, blocks);
+        }
         if self.bytes == before {
             return Ok(());
         }

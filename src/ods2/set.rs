@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use std::sync::Arc;
 
-use super::{Chain, Error, FileBlocks, FileId, Generation, HomeBlock, Slot, Volume};
+use super::{Error, FileId, Generation, HomeBlock, Slot, Volume};
 use crate::device::BlockDevice;
 use crate::progress::{Cancelled, Progress};
 use crate::vms::text::printable;
@@ -135,7 +135,7 @@ impl VolumeSet {
             (found.generation != from.generation, found.displacement().abs_diff(own_displacement))
         });
         for found in candidates.into_iter().take(CANDIDATES_TRIED) {
-            let slot = found.read(volume)?;
+            let slot = volume.read_found(found)?;
             if accept(&slot) {
                 return Ok(Some(slot));
             }
@@ -162,17 +162,6 @@ impl VolumeSet {
             return slot;
         }
         self.follow(&slot, slot.back_link(), Slot::is_primary).ok().flatten().unwrap_or(slot)
-    }
-
-    /// The blocks that the headers of `chain` map.
-    pub fn blocks_of(&self, chain: &Chain) -> FileBlocks {
-        let mut file = FileBlocks::default();
-        for slot in &chain.headers {
-            if let Ok(volume) = self.member(slot.id.rvn) {
-                file.extend(volume.rvn(), volume.device(), volume.size(), slot.header.extents());
-            }
-        }
-        file
     }
 
     /// Visits the used slots of each member in turn. Returns the RVN and file numbers of unreadable ones.

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use rangemap::RangeSet;
 
 use super::fields::scb;
-use super::found::FoundHeaders;
+use super::found::{Found, FoundHeaders};
 use super::successor::Successor;
 use super::{
     Error, FileId, Generation, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
@@ -109,6 +109,10 @@ impl Volume {
         if let Index::Found(headers) = &self.index { Some(headers) } else { None }
     }
 
+    pub(crate) fn read_found(&self, found: &Found) -> Result<Slot, DeviceError> {
+        self.slot_at(found.lbn, found.number, found.generation)
+    }
+
     /// Whether headers can be found by number.
     pub fn is_mapped(&self) -> bool {
         !matches!(self.index, Index::None)
@@ -134,7 +138,7 @@ impl Volume {
     pub fn slot(&self, number: u32) -> Result<Slot, Error> {
         let lbn = self.header_lbn(number)?;
         match self.found().and_then(|headers| headers.numbered(number).first()) {
-            Some(found) => Ok(found.read(self)?),
+            Some(found) => Ok(self.read_found(found)?),
             None => Ok(self.slot_at(lbn, number, Generation::Current)?),
         }
     }
@@ -157,7 +161,7 @@ impl Volume {
     pub(crate) fn slots_numbered(&self, number: u32) -> Result<Vec<Slot>, Error> {
         match self.found().map(|headers| headers.numbered(number)) {
             Some(several @ [_, _, ..]) => {
-                several.iter().map(|found| Ok(found.read(self)?)).collect()
+                several.iter().map(|found| Ok(self.read_found(found)?)).collect()
             }
             _ => Ok(vec![self.slot(number)?]),
         }
@@ -167,7 +171,7 @@ impl Volume {
     /// that block is in it, and otherwise from the header.
     pub fn slot_holding(&self, lbn: Option<Lbn>, header: Header) -> Slot {
         if let Some(found) = lbn.and_then(|lbn| self.found()?.at(lbn)) {
-            return found.slot(self, header);
+            return found.slot(self.rvn, header);
         }
         let number = lbn.and_then(|lbn| self.index()?.number_at(lbn)).unwrap_or(0);
         Slot::new(self.rvn, number, lbn.unwrap_or_default(), header)
@@ -260,7 +264,9 @@ impl Volume {
     ) -> Result<RangeSet<u32>, E> {
         let index = match &self.index {
             Index::None => return Ok(RangeSet::new()),
-            Index::Found(headers) => return headers.for_each_slot(self, progress, visit),
+            Index::Found(headers) => {
+                return headers.for_each_slot(&*self.device, self.rvn, progress, visit);
+            }
             Index::File(index) => index,
         };
         let (factor, slots, in_use) =

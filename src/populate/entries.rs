@@ -1,17 +1,12 @@
 //! Making and removing directory entries, with the back links, link counts and version limits that follow.
 
-use rustc_hash::FxHashMap;
-
 use super::listing::{NO_LIMIT, Version};
 use super::names::is_storable;
-use super::transaction::Directory;
+use super::transaction::{Directory, EntriesByFile};
 use super::{Error, Note, Transaction};
 use crate::ods2::fields::fh2;
 use crate::ods2::{self, FileId, Paths, Slot};
 use crate::vms::{FileName, folded};
-
-/// The directory and the name of every entry of each file.
-pub type EntriesByFile = FxHashMap<FileId, Vec<(FileId, FileName)>>;
 
 /// What becomes of a file that loses its last entry.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

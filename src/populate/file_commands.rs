@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::entries::Orphan;
 use super::listing::{Variants, limit_of};
-use super::transaction::{Directory, Room};
+use super::outlet::Room;
+use super::transaction::Directory;
 use super::{AttributeChanges, Error, Properties, Transaction};
 use crate::catalog::Name;
 use crate::device::BLOCK_SIZE;

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use super::Error;
-use super::transaction::Room;
 use crate::device::disk::{BATCH_BLOCKS, DiskError};
 use crate::device::{BLOCK_SIZE, Lbn};
 use crate::ods2::edit::Staged;
-use crate::ods2::{self, Extent};
+use crate::ods2::{self, Extent, FileId};
 
 const BUFFER_BYTES: usize = 1 << 20;
 
@@ -15,6 +14,15 @@ const BUFFER_BYTES: usize = 1 << 20;
 pub type Spill<'a> = &'a dyn Fn() -> Result<(), DiskError>;
 /// Takes the next bytes of a file.
 pub type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Error>;
+
+/// Where a new file goes.
+#[derive(Debug, Clone, Default)]
+pub struct Room {
+    pub rvn: u8,
+    pub extents: Vec<Extent>,
+    /// Its FID, if a slot has been claimed for it.
+    pub id: Option<FileId>,
+}
 
 pub struct Outlet<'a> {
     stages: Vec<(u8, Arc<Staged>)>,

@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::{NO_LIMIT, Variants};
 use super::names::{Fit, Mapping};
+use super::outlet::Room;
 use super::properties::Heritage;
-use super::transaction::{Directory, Room};
+use super::transaction::Directory;
 use super::{Error, Note, Properties, Transaction};
 use crate::catalog::Name;
 use crate::device::BLOCK_SIZE;

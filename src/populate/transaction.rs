@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
-use super::entries::EntriesByFile;
+use rustc_hash::FxHashMap;
+
 use super::listing::{Listing, Variants};
-use super::outlet::{Outlet, Spill};
+use super::outlet::{Outlet, Room, Spill};
 use super::properties::Heritage;
 use super::{Error, Note, Properties, trust};
 use crate::catalog::Name;
 use crate::ods2::edit::{Editor, Staged};
 use crate::ods2::fields::fh2;
 use crate::ods2::quota::QuotaFile;
-use crate::ods2::{self, Census, Extent, FileId, HeaderState, Level, Slot, VolumeSet};
+use crate::ods2::{self, Census, FileId, HeaderState, Level, Slot, VolumeSet};
 use crate::progress::Progress;
 use crate::vms::{DirectoryPath, FileName};
 
@@ -30,14 +31,8 @@ impl Directory {
     }
 }
 
-/// Where a new file goes.
-#[derive(Debug, Clone, Default)]
-pub struct Room {
-    pub rvn: u8,
-    pub extents: Vec<Extent>,
-    /// Its FID, if a slot has been claimed for it.
-    pub id: Option<FileId>,
-}
+/// The directory and the name of every entry of each file.
+pub type EntriesByFile = FxHashMap<FileId, Vec<(FileId, FileName)>>;
 
 pub struct Transaction<'a> {
     pub(super) editor: Editor,

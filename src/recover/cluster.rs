@@ -49,7 +49,7 @@ mod tests {
         for size in [2, 3, 4, 18, 69, 1024] {
             let mut starts = CLUSTERS.map(|cluster| cluster * size).to_vec();
             starts.push(100 * size + 1);
-            assert_eq!(likeliest(&starts), Some(size).filter(|&size| size > 2), "{size}");
+            assert_eq!(likeliest(&starts), Some(size), "{size}");
         }
     }
 

@@ -178,7 +178,9 @@ mod tests {
             Ok(())
         };
         let mut filter = LineFilter::new(&pattern, window, &mut sink);
-        text.chunks(1000).for_each(|piece| filter.write_all(piece).unwrap());
+        for piece in text.chunks(1000) {
+            filter.write_all(piece).unwrap();
+        }
         filter.finish().unwrap();
         lines
     }

@@ -27,7 +27,9 @@ impl HostNames {
     /// Returns false if `name` cannot be a logical name.
     pub fn define(&mut self, name: &str, path: PathBuf) -> bool {
         let is_fit = is_logical_name(&canonical(name));
-        self.logical.extend(is_fit.then(|| (canonical(name), path)));
+        if is_fit {
+            self.logical.insert(canonical(name), path);
+        }
         is_fit
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Need;
+use super::need::Need;
 use super::survey::{Start, Survey};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, MemoryDevice};
 use crate::ods2::fields::{fh2, hm2};

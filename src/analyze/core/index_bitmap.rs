@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Need;
+use super::need::Need;
 use super::survey::{Start, Survey};
 use crate::device::{BLOCK_SIZE, Lbn, read_tolerantly};
 use crate::ods2::BITS_PER_BLOCK;

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use rangemap::RangeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Need;
 use super::index_bitmap::Marks;
+use super::need::Need;
 use super::survey::{Seen, Start, Survey};
 use crate::device::{BLOCK_SIZE, Lbn, read_tolerantly};
 use crate::ods2::fields::scb;

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::blocks::{LABEL, Templates, level_of};
+use super::index_bitmap;
 use super::index_map::Mapper;
+use super::need::Need;
 use super::survey::{Start, Survey};
-use super::{Need, index_bitmap};
 use crate::device::{Block, BlockDevice, Lbn, Overlay};
 use crate::ods2::fields::hm2;
 use crate::ods2::successor::is_partition_table;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Need;
+use super::need::Need;
 use crate::device::{BlockDevice, Lbn};
 use crate::ods2::{
     Date, Error, Extent, FileId, Generation, Header, HeaderState, HomeBlock, Level, Slot, Volume,

@@ -49,7 +49,9 @@ impl Line {
     /// Like [`Self::cut_to`], but dots show that there was more.
     pub fn elided(mut self, width: usize) -> Self {
         if self.width() > width {
-            self.0[width.saturating_sub(3)..].iter_mut().for_each(|cell| cell.0 = '.');
+            for cell in self.0[width.saturating_sub(3)..].iter_mut() {
+                cell.0 = '.';
+            }
         }
         self.cut_to(width)
     }

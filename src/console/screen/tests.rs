@@ -17,7 +17,9 @@ fn blocks() -> impl Strategy<Value = Block> {
     let damage = prop::collection::vec((offsets, any::<u8>()), 0..6);
     let mutated = (0..64_usize, damage).prop_map(|(lbn, damage)| {
         let mut block = DEMO.as_chunks().0[lbn];
-        damage.into_iter().for_each(|(at, value)| block[at] = value);
+        for (at, value) in damage {
+            block[at] = value;
+        }
         block
     });
     prop_oneof![1 => any::<Block>(), 3 => mutated]

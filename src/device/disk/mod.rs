@@ -6,6 +6,7 @@
 mod belonging;
 mod change;
 mod draft;
+mod error;
 mod fingerprint;
 mod forced;
 mod inner;
@@ -21,13 +22,12 @@ mod undoing;
 mod writing;
 
 use std::collections::BTreeMap;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use change::{Addressing, Change, Stamp};
 use draft::Draft;
-use fingerprint::Difference;
+pub use error::DiskError;
 use forced::ForcedList;
 use journal::Journal;
 pub use journal::JournalChoice;
@@ -36,32 +36,7 @@ pub use medium::Medium;
 use parking_lot::{Mutex, RwLock};
 use rangemap::RangeSet;
 
-use super::{Block, DeviceError, Lbn};
-use crate::progress::Cancelled;
-
-#[derive(Debug, thiserror::Error)]
-pub enum DiskError {
-    #[error(transparent)]
-    Device(#[from] DeviceError),
-    #[error(transparent)]
-    Cancelled(#[from] Cancelled),
-    #[error("{what} cannot be used: {cause}")]
-    Ledger { what: String, cause: io::Error },
-    #[error(
-        "the old contents cannot be saved for UNDO ({0}); to write all the same, SELECT with /DRAFT or /NOJOURNAL"
-    )]
-    OldContentsUnreadable(DeviceError),
-    #[error("block {0} no longer holds what was written, so nothing was undone")]
-    Overwritten(Lbn),
-    #[error(
-        "block {0} of the disk is not as the draft found it: the draft is of another disk, or the disk has changed"
-    )]
-    OriginalChanged(Lbn),
-    #[error("the change was made with the disk selected as {0}; select it that way again")]
-    OtherAddressing(Addressing),
-    #[error("the {what} is of another disk, or something else has changed this one: {difference}")]
-    OtherDisk { what: String, difference: Difference },
-}
+use super::{Block, Lbn};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub enum DraftChoice {
@@ -126,7 +101,9 @@ impl Disk {
         if let Some(log) = journal.log() {
             match belonging::mended_blocks(log, addressing, &*medium) {
                 Ok(mended) => {
-                    mended.into_iter().for_each(|blocks| medium.set_readable(blocks, true))
+                    for blocks in mended {
+                        medium.set_readable(blocks, true);
+                    }
                 }
                 Err(error) => warnings.push(error),
             }

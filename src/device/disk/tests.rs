@@ -1,11 +1,12 @@
 use std::fs::File;
+use std::io;
 
 use super::ledger::ChangeLog;
 use super::record::Purpose;
 use super::storage::Storage;
 use super::*;
 use crate::device::failing::{FailingDevice, Fuse};
-use crate::device::{BLOCK_SIZE, BlockDevice};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError};
 use crate::progress::Unwatched;
 use crate::vms::VmsTime;
 

@@ -71,12 +71,18 @@ impl Disk {
             seen.insert(run.blocks());
             Ok(())
         })?;
-        foreign.first().map_or(Ok(()), |blocks| Err(DiskError::Overwritten(blocks.start)))
+        match foreign.first() {
+            Some(blocks) => Err(DiskError::Overwritten(blocks.start)),
+            None => Ok(()),
+        }
     }
 
     /// Marks the last change as cut short, which is what it is until it has been undone.
     pub fn begin_undo(&self) -> Result<(), DiskError> {
-        self.layers.write().journal.open()?.map_or(Ok(()), ChangeLog::reopen_last)
+        if let Some(log) = self.layers.write().journal.open()? {
+            log.reopen_last()?;
+        }
+        Ok(())
     }
 
     /// Puts back what the last change replaced, after [`Self::begin_undo`], and returns its blocks.

@@ -14,7 +14,8 @@ use record::{Kind, Record};
 use sort::Sorter;
 pub use summary::{ITEMS, KEYS, Summary};
 
-use super::scan::{Flaw, Standing};
+use super::flaw::Flaw;
+use super::scan::Standing;
 use super::{Channel, Encoding, Error, Notice, Outlet, Period, Report, Wanted};
 use crate::rms::RightsList;
 use crate::vms::bytes::quad;

@@ -35,7 +35,9 @@ pub fn spell_keys(keys: &[SortKey], record: &Record<'_>, bytes: &mut Vec<u8>) ->
             None => bytes.extend(value.as_number().unwrap_or(u64::MAX).to_be_bytes()),
         }
         if key.is_descending {
-            bytes[start..].iter_mut().for_each(|byte| *byte = !*byte);
+            for byte in bytes[start..].iter_mut() {
+                *byte = !*byte;
+            }
         }
     }
     Some(())

@@ -1,6 +1,7 @@
 //! An accounting record, divided into its parts.
 
-use crate::logs::scan::{Flaw, Standing};
+use crate::logs::Flaw;
+use crate::logs::scan::Standing;
 use crate::logs::value::counted;
 use crate::vms::bytes::{byte, long, word};
 

@@ -74,7 +74,9 @@ impl Sorter {
         for length in [key.len(), contents.iter().map(|part| part.len()).sum()] {
             self.entries.extend((length as u32).to_le_bytes());
         }
-        [key].iter().chain(contents).for_each(|part| self.entries.extend_from_slice(part));
+        for part in [key].iter().chain(contents) {
+            self.entries.extend_from_slice(part);
+        }
         Ok(())
     }
 

@@ -173,6 +173,8 @@ pub fn json(page: &mut Page, origin: (&str, u64), record: Record<'_>, repeats: &
             _ => row.field(&format!("{}#{count}", spelling.key), packet.value()),
         };
     }
-    record.packets().for_each(|packet| repeats.0[usize::from(packet.code)] = 0);
+    for packet in record.packets() {
+        repeats.0[usize::from(packet.code)] = 0;
+    }
     row.end();
 }

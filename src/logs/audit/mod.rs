@@ -14,7 +14,8 @@ use record::Record;
 pub use record::Secrets;
 pub use summary::Summary;
 
-use super::scan::{Flaw, Standing};
+use super::flaw::Flaw;
+use super::scan::Standing;
 use super::{Channel, Encoding, Error, Notice, Outlet, Period, Report};
 use crate::rms::RightsList;
 

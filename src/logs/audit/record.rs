@@ -2,7 +2,8 @@
 
 use super::events::Event;
 use super::packets::{Data, TIME_STAMP};
-use crate::logs::scan::{Flaw, Standing};
+use crate::logs::Flaw;
+use crate::logs::scan::Standing;
 use crate::logs::value::{BitNames, Value};
 use crate::vms::VmsTime;
 use crate::vms::bytes::{byte, word};

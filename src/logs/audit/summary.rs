@@ -62,7 +62,9 @@ impl Counts {
         // VMS has no line for other events.
         counts.pop_if(|other| other.2 == 0);
         let (totals, classes) = counts.split_at(3);
-        totals.chunks(2).chain(classes.chunks(2)).for_each(|pair| count_line(page, pair));
+        for pair in totals.chunks(2).chain(classes.chunks(2)) {
+            count_line(page, pair);
+        }
     }
 }
 

@@ -135,7 +135,9 @@ impl Layout {
     fn new(suits: fn(Era) -> bool, identity: Identity, parts: &[&[Item]]) -> Self {
         let (mut items, mut block_size) = (Vec::new(), 0);
         for item in parts.concat() {
-            items.extend((!matches!(item.kind, Kind::Skipped(_))).then_some((block_size, item)));
+            if !matches!(item.kind, Kind::Skipped(_)) {
+                items.push((block_size, item));
+            }
             block_size += item.kind.size();
         }
         Self { suits, identity, items, block_size, is_confirmed: true }

@@ -1,8 +1,8 @@
 //! The records that describe a recording. Fields were only ever added at the end.
 
 use super::classes::Class;
+use super::dialect::Dialect;
 use super::identity::name_field;
-use super::record::Dialect;
 use crate::logs::Encoding;
 use crate::logs::page::Page;
 use crate::logs::value::{Value, counted};

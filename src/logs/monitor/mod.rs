@@ -2,6 +2,7 @@
 
 mod classes;
 mod control;
+mod dialect;
 mod identity;
 mod items;
 mod record;
@@ -17,7 +18,7 @@ use std::collections::BTreeSet;
 pub use classes::Class;
 use classes::Layout;
 use control::Control;
-pub use record::Dialect;
+pub use dialect::Dialect;
 use record::{Record, Sample};
 use recording::{Recording, SAMPLE_COLUMNS};
 pub use request::{MonitorOptions, Style, Summary, View};
@@ -26,7 +27,8 @@ pub use statistic::Which;
 use table::Table;
 use track::Track;
 
-use super::scan::{Flaw, Standing};
+use super::flaw::Flaw;
+use super::scan::Standing;
 use super::{Channel, Encoding, Error, Notice, Outlet, Report};
 use crate::vms::text::latin1;
 
@@ -323,7 +325,9 @@ impl Report for Monitor {
             return Ok(());
         }
         let mut places: Vec<_> = self.recording.tracks.keys().copied().collect();
-        places.iter().for_each(|&place| self.end_sample(place, outlet));
+        for &place in places.iter() {
+            self.end_sample(place, outlet);
+        }
         places.retain(|place| {
             self.recording.tracks[place].all_ticks > 0 && !self.request.views[place.0].is_auxiliary
         });

@@ -3,13 +3,14 @@
 //! They state no length of their own, so the proof is a plausible time and a size that suits the class.
 
 use std::ops::Range;
-use std::str::FromStr;
 
-use super::classes::{Class, Era, HEADER, Layout};
+use super::classes::{Class, HEADER, Layout};
 use super::control::{Control, Header, LEVEL, OLDEST_HEADER};
-use crate::logs::scan::{Flaw, Standing};
+use super::dialect::Dialect;
+use crate::logs::Flaw;
+use crate::logs::scan::Standing;
+use crate::vms::VmsTime;
 use crate::vms::bytes::{byte, long, quad, slice, word};
-use crate::vms::{ValueError, VmsTime};
 
 const FILE_HEADER: u8 = 128;
 const SYSTEM_INFORMATION: u8 = 129;
@@ -18,49 +19,6 @@ const RMS_FILE: u8 = 131;
 const LEVEL_SIZE: usize = 8;
 /// From 1970 to 2087.
 const PLAUSIBLE_TIMES: Range<u64> = 0x007C_9567_4BEB_4000..1 << 56;
-
-/// The format that a structure level names, and the revision of each class.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Dialect {
-    pub(super) is_old: bool,
-    pub(super) revisions: [u8; 128],
-}
-
-impl Dialect {
-    /// As on VMS, only `MON` and the last two characters count.
-    pub(super) fn of(level: &[u8]) -> Option<Self> {
-        match level {
-            [b'M', b'O', b'N', _, _, _, format @ ..] if format == b"01" || format == b"50" => {
-                Some(Self { is_old: format == b"01", revisions: [0; 128] })
-            }
-            _ => None,
-        }
-    }
-
-    fn era(&self, class: Class) -> Era {
-        if self.is_old { Era::V4(byte(&self.revisions, class.0.into())) } else { Era::V5 }
-    }
-}
-
-/// For a file that has lost its header.
-impl FromStr for Dialect {
-    type Err = ValueError;
-
-    fn from_str(level: &str) -> Result<Self, ValueError> {
-        let refused = || {
-            ValueError::new(
-                level,
-                "a structure level that is covered, such as MON31050 or MON17001",
-            )
-        };
-        let mut dialect = Self::of(level.as_bytes()).ok_or_else(refused)?;
-        // FCP and DLOCK need a revision as well as a size, and those of V4.3 are known.
-        if level == "MON17001" {
-            (dialect.revisions[5], dialect.revisions[14]) = (3, 2);
-        }
-        Ok(dialect)
-    }
-}
 
 /// A class record.
 #[derive(Debug, Clone, Copy)]

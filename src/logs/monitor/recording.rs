@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::classes::Class;
+use super::dialect::Dialect;
 use super::identity::{Identity, Process};
-use super::record::{Dialect, Sample};
+use super::record::Sample;
 use super::screen::{self, Occasion};
 use super::table::{Origin, Table, optional_name, optional_text};
 use super::track::Track;

@@ -164,7 +164,9 @@ pub fn processes(page: &mut Page, table: &Table, track: &Track, view: &View, occ
     top_lines(page, table, view, occasion);
     page.put(" Process Count: ").number(track.present().count() as u64, 0).end().end();
     page.put(Process::HEADING).end().end();
-    track.present().for_each(|process| Process(&process.block).write_line(page));
+    for process in track.present() {
+        Process(&process.block).write_line(page);
+    }
     page.end();
 }
 

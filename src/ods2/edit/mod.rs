@@ -8,14 +8,16 @@ mod headers;
 mod naming;
 mod slots;
 mod space;
+mod spare;
 mod staged;
 
 pub use directories::{Newcomer, is_lost_files_directory};
 pub use files::blank_header;
 pub use naming::Precedence;
-use slots::SpareSlots;
-use space::FreeSpace;
+use spare::{FreeSpace, Spare, SpareSlots};
 pub use staged::Staged;
+
+use rustc_hash::FxHashSet;
 
 use super::fields::fh2;
 use super::names::Names;
@@ -24,14 +26,6 @@ use super::{
     Volume, VolumeSet,
 };
 use crate::progress::Progress;
-use rustc_hash::FxHashSet;
-
-/// What may be given out on one volume.
-struct Spare {
-    bitmap: StorageBitmap,
-    space: FreeSpace,
-    slots: SpareSlots,
-}
 
 pub struct Editor {
     set: VolumeSet,

@@ -1,66 +1,11 @@
 //! Hands out header slots, and grows the index file.
 
-use std::collections::BTreeSet;
-
 use super::{Editor, home_of};
 use crate::device::{BLOCK_SIZE, BlockDevice};
 use crate::ods2::fields::fh2;
-use crate::ods2::{
-    Error, Extent, FileId, Header, HeaderState, HomeBlock, IndexFile, MemberCensus, Slot, VolumeSet,
-};
-use rustc_hash::FxHashSet;
+use crate::ods2::{Error, Extent, FileId, Header, HeaderState, IndexFile, Slot, VolumeSet};
 
 const SMALLEST_GROWTH: u64 = 16;
-
-pub struct SpareSlots {
-    unused: BTreeSet<u32>,
-    /// Slots of deleted files, taken only when the index file cannot grow.
-    deleted: BTreeSet<u32>,
-    /// The first number past everything that the census saw.
-    next: u32,
-    /// FIDs without a valid header that entries or back links still hold. A new file with one of
-    /// them would take over the names, or the children, of a dead one.
-    haunted: FxHashSet<FileId>,
-}
-
-impl SpareSlots {
-    pub fn new(
-        home: &HomeBlock,
-        census: &MemberCensus,
-        mentioned: impl Iterator<Item = FileId>,
-    ) -> Self {
-        let is_valid = |id: &FileId| {
-            census
-                .slots
-                .get(id.number as usize)
-                .is_some_and(|slot| slot.is_valid() && slot.sequence == id.sequence)
-        };
-        let allowed = |number: u32| {
-            FileId::is_usable_number(number)
-                && (home.reserved_files() + 1..=home.maximum_files()).contains(&number)
-                && !census.unreadable.contains(&number)
-        };
-        let in_state = |state| {
-            census
-                .iter()
-                .filter(move |(id, slot)| slot.state == state && allowed(id.number))
-                .map(|(id, _)| id.number)
-                .collect()
-        };
-        let next = (census.slots.len() as u32).max(home.reserved_files() + 1);
-        Self {
-            unused: in_state(HeaderState::Unused),
-            deleted: in_state(HeaderState::Deleted),
-            next,
-            haunted: mentioned.filter(|id| !is_valid(id)).collect(),
-        }
-    }
-
-    pub fn withhold(&mut self, number: u32) {
-        self.unused.remove(&number);
-        self.deleted.remove(&number);
-    }
-}
 
 impl VolumeSet {
     /// Moves the end-of-file mark of a member's index file past the slot `last`, which it must map.

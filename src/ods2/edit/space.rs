@@ -1,79 +1,8 @@
 //! Hands out free clusters.
 
-use std::ops::Range;
-
-use rangemap::RangeSet;
-
 use super::Editor;
-use crate::device::Lbn;
-use crate::ods2::{Error, Extent, MemberCensus, Volume};
-
-pub struct FreeSpace {
-    cluster: u64,
-    free: RangeSet<Lbn>,
-    /// The part of `free` that no deleted file maps. It is used first, so that those stay recoverable.
-    unclaimed: RangeSet<Lbn>,
-    /// Clusters that more than one live file maps.
-    pub shared: RangeSet<Lbn>,
-}
-
-fn length(blocks: &Range<Lbn>) -> u64 {
-    blocks.end.0 - blocks.start.0
-}
-
-impl FreeSpace {
-    pub fn new(
-        volume: &Volume,
-        cluster: u64,
-        marked_free: RangeSet<Lbn>,
-        census: &MemberCensus,
-    ) -> Self {
-        let (owned, shared) = census.claims.clusters(cluster, |claim| census.upholds(claim));
-        let mut space = Self { cluster, unclaimed: marked_free.clone(), free: marked_free, shared };
-        let end = Lbn(volume.present_blocks());
-        space.withhold(end..Lbn(u64::from(u32::MAX) << 1).max(end + 1));
-        let mut next = Lbn(0);
-        while let Some(bad) = volume.device().known_unreadable(next..end) {
-            next = bad.end;
-            space.withhold(bad);
-        }
-        for live in owned {
-            space.withhold(live);
-        }
-        for old in census.claims.clusters(cluster, |claim| !census.upholds(claim)).0 {
-            space.unclaimed.remove(old);
-        }
-        space
-    }
-
-    /// Never gives out a cluster that `blocks` touches.
-    pub fn withhold(&mut self, blocks: Range<Lbn>) {
-        let clusters = Extent::from(blocks).clusters(self.cluster);
-        if !clusters.is_empty() {
-            self.free.remove(clusters.clone());
-            self.unclaimed.remove(clusters);
-        }
-    }
-
-    fn one_run(&self, blocks: u64) -> Option<Extent> {
-        let fitting =
-            self.unclaimed.iter().chain(self.free.iter()).find(|run| length(run) >= blocks)?;
-        Some(Extent { lbn: fitting.start, count: blocks })
-    }
-
-    fn any_runs(&self, mut blocks: u64) -> Option<Vec<Extent>> {
-        let claimed = self.free.iter().flat_map(|run| self.unclaimed.gaps(run));
-        let mut runs = self.unclaimed.iter().cloned().chain(claimed);
-        let mut extents = Vec::new();
-        while blocks > 0 {
-            let run = runs.next()?;
-            let count = length(&run).min(blocks);
-            extents.push(Extent { lbn: run.start, count });
-            blocks -= count;
-        }
-        Some(extents)
-    }
-}
+use super::spare::length;
+use crate::ods2::{Error, Extent};
 
 impl Editor {
     /// Sets aside at least `blocks` blocks in whole clusters. The bitmap changes only when a

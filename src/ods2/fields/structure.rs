@@ -102,7 +102,9 @@ impl Structure {
     }
 
     pub fn store_checksums(self, block: &mut Block) {
-        self.checksums().iter().for_each(|field| field.store_checksum(block));
+        for field in self.checksums().iter() {
+            field.store_checksum(block);
+        }
     }
 }
 

@@ -143,7 +143,7 @@ impl Walk {
     fn unreached(&self, volume: &Volume, progress: &dyn Progress) -> Result<Vec<Slot>, Cancelled> {
         if let Some(found) = volume.found() {
             let directories = found.all().iter().filter(|found| found.is_directory);
-            return Ok(directories.filter_map(|found| found.read(volume).ok()).collect());
+            return Ok(directories.filter_map(|found| volume.read_found(found).ok()).collect());
         }
         if let Some(numbers) = self.marked_without_entry(volume) {
             return Ok(numbers.into_iter().filter_map(|number| volume.slot(number).ok()).collect());

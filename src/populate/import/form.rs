@@ -1,12 +1,13 @@
 //! Decides what record format a host file gets, and measures it in that.
 
 use std::io;
+use std::path::PathBuf;
 
 use super::host_file::HostFile;
 use super::lines::{self, Conversion, Fault, Lines, Measure};
 use super::manifest::Row;
 use super::walk::{Found, Kind};
-use super::{Import, Origin, Treatment};
+use super::{Import, Treatment};
 use crate::catalog::Doubt;
 use crate::host::storage::Identity;
 use crate::ods2::fields::fh2;
@@ -26,6 +27,14 @@ pub enum Data {
     Lines(Conversion),
     Given(Vec<u8>),
     Zeros,
+}
+
+/// Where the data of a file comes from.
+pub struct Origin {
+    pub path: PathBuf,
+    pub data: Data,
+    /// What its manifest holds against it.
+    pub doubts: Vec<String>,
 }
 
 struct Choice {

@@ -5,57 +5,28 @@ mod form;
 mod host_file;
 mod lines;
 mod manifest;
+mod request;
 mod walk;
 
 use std::io::BufRead;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::outlet::{Sink, write_zeros};
 use super::place::{Item, Spot, Tree};
-use super::{AttributeChanges, Error, Note, Placed, Properties, Spill, Transaction};
+use super::{Error, Note, Placed, Properties, Spill, Transaction};
 use crate::host::storage::Identity;
 use crate::ods2::VolumeSet;
 use crate::progress::{Position, Progress};
-use crate::vms::{DirectoryPath, FileSpec, Protection, Uic, VmsTime};
-use form::Data;
+use crate::vms::VmsTime;
+use form::{Data, Origin};
 use host_file::HostFile;
+pub use request::{Import, Treatment};
 use walk::Walk;
 
 /// So many files are examined at once, between two looks at Ctrl-C.
 const FILES_PER_BATCH: usize = 2048;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Treatment {
-    #[default]
-    Automatic,
-    Binary,
-    Text,
-}
-
-#[derive(Debug, Default)]
-pub struct Import {
-    pub path: PathBuf,
-    pub directory: DirectoryPath,
-    /// These four are for the files that no manifest describes.
-    pub treatment: Treatment,
-    pub attributes: AttributeChanges,
-    pub owner: Option<Uic>,
-    pub protection: Option<Protection>,
-    pub ignores_manifest: bool,
-    pub excluded: Vec<FileSpec>,
-    /// The selected disk and the files that go with it, which are left out.
-    pub own_files: Vec<PathBuf>,
-}
-
-/// Where the data of a file comes from.
-pub struct Origin {
-    path: PathBuf,
-    data: Data,
-    /// What its manifest holds against it.
-    doubts: Vec<String>,
-}
 
 pub struct Imported {
     pub files: Vec<Placed>,
@@ -96,10 +67,6 @@ fn produce(item: &Item<Origin>, sink: Sink<'_>) -> Result<(), Error> {
 }
 
 impl Import {
-    fn properties(&self, time: VmsTime) -> Properties {
-        Properties { owner: self.owner, protection: self.protection, ..Properties::dated(time) }
-    }
-
     /// Looks at every file, to learn what it will be and how long.
     fn survey(
         &self,

@@ -1,8 +1,5 @@
-//! The formats that are known by their first block.
+//! The formats that carving knows, and what their first blocks say.
 
-use super::{image, object, prologue};
-use crate::device::Block;
-use crate::saveset;
 use crate::vms::bytes::{long, word};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,39 +31,7 @@ pub enum Format {
     PortableFont,
 }
 
-/// LHD$L_SANEID of a plain library, of one compressed by DCX, and of an ELF one.
-const LIBRARY_SANITY: [u32; 3] = [233_579_905, 319_232_342, 233_579_911];
-/// The first longword of a DECwindows server font: the digits of pi.
-const FONT_SANITY: u32 = 31_415_926;
-
 impl Format {
-    #[inline]
-    pub fn of(block: &Block) -> Option<Self> {
-        Some(match block {
-            [b'P', b'K', 3, 4, _, 0, ..] => Self::Zip,
-            [b'%', b'P', b'D', b'F', b'-', ..] => Self::Pdf,
-            [0x89, b'P', b'N', b'G', b'\r', b'\n', ..] => Self::Png,
-            [0xFF, 0xD8, 0xFF, 0xDB | 0xE0 | 0xE1 | 0xEE, 0, ..] => Self::Jpeg,
-            [0xFF, 0xD8, 0xFF, 0xE1, _, _, b'E', b'x', ..] => Self::Jpeg,
-            [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Self::Gif,
-            [b'I', b'I', 42, 0, _, _, _, 0, ..] | [b'M', b'M', 0, 42, 0, ..] => Self::Tiff,
-            [0x1F, 0x8B, 8, 0..32, _, _, _, _, 0 | 2 | 4, 0..14 | 255, ..] => Self::Gzip,
-            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Self::Bzip2,
-            [0x1F, 0x9D, 0x90, 0..0x80, ..] => Self::Compress,
-            [0x7F, b'E', b'L', b'F', 2, 1, ..] => Self::Elf,
-            [1, b'f', b'c', b'p', _, 0, ..] => Self::PortableFont,
-            [0xFF, 0xFF, 0x74, 0x80, 0xA0, 0x80, ..] => Self::Kit,
-            [0xFF, 0xFF, _, 0x80, 0xA0, 0x80, ..] => Self::Document,
-            [b'O', b'p', ..] if block.starts_with(b"OpenVMS DCX PCSI") => Self::CompressedKit,
-            _ if long(block, 0) == FONT_SANITY => Self::Font,
-            _ if LIBRARY_SANITY.contains(&long(block, 4)) => Self::Library(block[0]),
-            _ if word(block, 0) == 256 && saveset::begins_set(block) => Self::SaveSet,
-            _ if image::is_vax(block) => Self::VaxImage,
-            _ if image::is_alpha(block) => Self::AlphaImage,
-            _ => return object::format(block).or_else(|| prologue::format(block)),
-        })
-    }
-
     /// What it is called, and the file type that suits it.
     pub fn words(self) -> (&'static str, &'static str) {
         match self {

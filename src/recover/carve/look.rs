@@ -2,6 +2,7 @@
 
 use super::chain::{self, Step, Tally};
 use super::format::Format;
+use super::signature::format_of;
 use crate::device::Block;
 use crate::ods2::BlockKind;
 use crate::ods2::fields::Structure;
@@ -88,7 +89,7 @@ fn appearance(block: &Block, tally: Tally) -> Appearance {
     if tally.used == 0 {
         return Appearance::Blank;
     }
-    if let Some(format) = Format::of(block) {
+    if let Some(format) = format_of(block) {
         return Appearance::Signed(format);
     }
     // A table of small numbers makes a chain too, but one with little text in it.

@@ -23,6 +23,7 @@ mod records;
 mod render;
 mod run;
 mod sets;
+mod signature;
 mod text;
 mod trailer;
 

@@ -76,7 +76,9 @@ impl<R: Read + Seek> Walk<'_, R> {
         } else if !self.is_data_bucket(&self.bucket, vbn) {
             Damage::NotABucket
         } else {
-            blocks.for_each(|block| self.passed.insert(block));
+            for block in blocks {
+                self.passed.insert(block);
+            }
             return true;
         };
         self.file.note(damage.at(offset_of(vbn)));

@@ -22,7 +22,9 @@ fn block(bytes: &[u8]) -> Vec<u8> {
 
 fn prologue(fields: &[(usize, u8)]) -> Vec<u8> {
     let mut bytes = vec![0; 510];
-    fields.iter().for_each(|&(at, value)| bytes[at] = value);
+    for &(at, value) in fields.iter() {
+        bytes[at] = value;
+    }
     [&bytes[..], &checksum(&bytes).to_le_bytes()].concat()
 }
 

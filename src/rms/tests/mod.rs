@@ -41,6 +41,8 @@ fn list(records: &[&str]) -> Vec<Vec<u8>> {
 
 fn variable(records: &[&[u8]]) -> Vec<u8> {
     let mut file = Vec::new();
-    records.iter().for_each(|record| write_variable_record(&mut file, record).unwrap());
+    for record in records.iter() {
+        write_variable_record(&mut file, record).unwrap();
+    }
     file
 }

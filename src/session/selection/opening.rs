@@ -306,6 +306,8 @@ impl Selection {
         self.volumes = VolumeSource::new(set);
         self.reread_other();
         // Those reads were not the user's.
-        self.members.iter().for_each(|member| drop(member.disk.take_forced_reads()));
+        for member in self.members.iter() {
+            drop(member.disk.take_forced_reads());
+        }
     }
 }
