@@ -146,6 +146,23 @@ fn a_version_1_journal_still_opens() {
 }
 
 #[test]
+fn blocks_that_were_blank_are_recorded_once_and_come_back_blank() {
+    let original = [[0; 512], [0x11; 512]].concat();
+    let sandbox = Sandbox::with_disk(&original);
+    let write = "FILL/BYTE %XAA\nWRITE 0\nWRITE 1";
+    sandbox.run(&format!("SELECT disk /NOMAP /DRAFT=draft\n{write}")).ok();
+    sandbox.run("SELECT disk /NOMAP /DRAFT=draft\nCOMMIT").ok();
+    assert_eq!(sandbox.read("disk"), [0xAA; 1024]);
+    sandbox.run(&format!("SELECT disk /NOMAP /WRITE\nUNDO\n{write}")).ok();
+    let journal = sandbox.read("disk.undo");
+    let heads: Vec<_> = journal.chunks(32).filter(|unit| unit[0] == 2 && unit[16] == 1).collect();
+    assert_eq!(heads[0][..8], [2, 8, 0, 0, 0, 2, 0, 0]);
+    assert_eq!(heads[1][..8], [2, 0, 0, 0, 0, 4, 0, 0]);
+    sandbox.run("SELECT disk /NOMAP /WRITE\nUNDO /ALL").ok();
+    assert_eq!(sandbox.read("disk"), original);
+}
+
+#[test]
 fn a_journal_of_a_later_version_is_left_alone() {
     let sandbox = Sandbox::with_disk(&demo().0);
     let later = [&b"DSKBUNDO\x03"[..], &[0; 55]].concat();

@@ -64,7 +64,7 @@ pub struct Beginning<'a> {
 pub struct Run {
     pub blocks: Range<Lbn>,
     pub marks: Marks,
-    /// Where the old bytes start; the new ones follow them.
+    /// Where the old bytes start, if it has them; the new ones follow.
     pub(super) payload_at: u64,
     pub(super) checksum: u32,
 }
@@ -72,6 +72,11 @@ pub struct Run {
 impl Run {
     pub(super) fn byte_length(&self) -> u64 {
         (self.blocks.end.0 - self.blocks.start.0) * BLOCK_SIZE as u64
+    }
+
+    /// How many bytes of the payload come before the new ones.
+    pub(super) fn old_length(&self) -> u64 {
+        if self.marks.contains(Marks::WAS_ZERO) { 0 } else { self.byte_length() }
     }
 }
 

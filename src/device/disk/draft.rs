@@ -69,7 +69,7 @@ impl Draft {
         let (changes_seen, mut runs_seen) = self.runs_seen;
         for (index, change) in self.log.changes().iter().enumerate().skip(changes_seen) {
             for run in &change.runs[runs_seen..] {
-                let shift = ((run.payload_at + run.byte_length()) as i64)
+                let shift = ((run.payload_at + run.old_length()) as i64)
                     .wrapping_sub(byte_of(run.blocks.start));
                 self.overlay.insert(
                     run.blocks.clone(),

@@ -13,7 +13,7 @@ use super::storage::Storage;
 use crate::device::{BLOCK_SIZE, Lbn};
 use crate::host;
 use crate::vms::VmsTime;
-use crate::vms::bytes::long;
+use crate::vms::bytes::{is_zero, long};
 
 /// The most blocks that are appended between two flushes, and so the most in one record.
 pub const BATCH_BLOCKS: usize = 8192;
@@ -210,21 +210,20 @@ impl ChangeLog {
         match head.kind {
             Kind::Begin => {}
             Kind::Disk => (last.fingerprint, last.disks_selected) = (fingerprint, Some(second)),
-            Kind::Blocks
-                if second == 0
-                    || first >> 55 != 0
-                    || second.checked_mul(2 * BLOCK_SIZE as u64) != Some(head.length.into()) =>
-            {
+            Kind::Blocks if !(1..=BATCH_BLOCKS as u64).contains(&second) || first >> 55 != 0 => {
                 return Err(damaged(at));
             }
             Kind::Blocks => {
-                let marks = Marks::from_bits_truncate(head.flags);
-                last.runs.push(Run {
+                let run = Run {
                     blocks: Lbn(first)..Lbn(first) + second,
-                    marks,
+                    marks: Marks::from_bits_truncate(head.flags),
                     payload_at,
                     checksum: head.payload_checksum,
-                });
+                };
+                if run.old_length() + run.byte_length() != u64::from(head.length) {
+                    return Err(damaged(at));
+                }
+                last.runs.push(run);
             }
             Kind::End => {
                 (last.is_complete, last.disks_written) = (true, (first != 0).then_some(first))
@@ -250,9 +249,10 @@ impl ChangeLog {
     /// The old and the new bytes of a run, checked against their checksum.
     pub fn contents(&self, run: &Run) -> Result<Replacement, DiskError> {
         let mut old = self
-            .payload(run.payload_at, 2 * run.byte_length(), run.checksum)
+            .payload(run.payload_at, run.old_length() + run.byte_length(), run.checksum)
             .map_err(|cause| self.failure(cause))?;
-        let new = old.split_off(old.len() / 2);
+        let new = old.split_off(run.old_length() as usize);
+        old.resize(new.len(), 0);
         Ok(Replacement { first: run.blocks.start, marks: run.marks, old, new })
     }
 
@@ -303,13 +303,12 @@ impl ChangeLog {
             Head::encode(&mut records, Kind::Disk, 0, values, &[&fingerprint.encode()]);
         }
         for Replacement { first, marks, old, new } in batch {
-            Head::encode(
-                &mut records,
-                Kind::Blocks,
-                marks.bits(),
-                [first.0, (new.len() / BLOCK_SIZE) as u64],
-                &[old, new],
-            );
+            let was_zero = old.chunks(BLOCK_SIZE).all(is_zero);
+            let mut marks = *marks;
+            marks.set(Marks::WAS_ZERO, was_zero);
+            let values = [first.0, (new.len() / BLOCK_SIZE) as u64];
+            let payload: &[&[u8]] = if was_zero { &[new] } else { &[old, new] };
+            Head::encode(&mut records, Kind::Blocks, marks.bits(), values, payload);
         }
         self.append(&records)
     }

@@ -46,11 +46,15 @@ pub enum DraftChoice {
     At(PathBuf),
 }
 
+struct Gathered {
+    bytes: Box<Block>,
+    is_forced: bool,
+}
+
 /// The change that is being gathered.
 struct Gathering {
     stamp: Stamp,
-    /// Each block with its forced-error flag.
-    blocks: BTreeMap<Lbn, (Box<Block>, bool)>,
+    blocks: BTreeMap<Lbn, Gathered>,
     /// Whether part of it has left memory.
     is_recorded: bool,
     disks_selected: u64,

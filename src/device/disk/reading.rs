@@ -17,7 +17,7 @@ impl Layers {
         self.gathering
             .iter()
             .flat_map(move |change| change.blocks.range(blocks.clone()))
-            .map(|(&lbn, (block, _))| (lbn, &**block))
+            .map(|(&lbn, block)| (lbn, &*block.bytes))
     }
 
     /// The first run within `blocks` that does not come from the medium.

@@ -5,7 +5,7 @@ use crate::vms::bytes::{long, quad};
 /// The size of the file header and of a record's head. Payloads are padded to a multiple of it.
 pub const UNIT: usize = 32;
 pub const VERSION: u32 = 2;
-/// It lacks disk records, and the count in end records.
+/// It lacks disk records, the count in end records, and [`Marks::WAS_ZERO`].
 pub const FIRST_VERSION: u32 = 1;
 
 /// The two uses of the format.
@@ -59,6 +59,8 @@ bitflags::bitflags! {
         const WAS_UNREADABLE = 1;
         const WAS_FORCED = 2;
         const FORCED = 4;
+        /// The old bytes were all zero, and the record leaves them out.
+        const WAS_ZERO = 8;
     }
 }
 

@@ -8,8 +8,8 @@ use super::change::{Beginning, Replacement};
 use super::fingerprint::Fingerprint;
 use super::ledger::BATCH_BLOCKS;
 use super::record::Marks;
-use super::{Disk, DiskError, Gathering, Layers, Stamp};
-use crate::device::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn};
+use super::{Disk, DiskError, Gathered, Gathering, Layers, Stamp};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn};
 use crate::progress::{Position, Progress};
 
 /// Where a change goes.
@@ -46,7 +46,7 @@ impl Disk {
         for (lbn, block) in (first.0..).map(Lbn).zip(data.as_chunks().0) {
             let mut block = Box::new(*block);
             block[self.medium.bytes_kept(lbn)..].fill(0);
-            change.blocks.insert(lbn, (block, forced));
+            change.blocks.insert(lbn, Gathered { bytes: block, is_forced: forced });
         }
         Ok(())
     }
@@ -111,7 +111,7 @@ impl Disk {
                 .as_mut()
                 .ok_or(DeviceError::ReadOnly)?
                 .blocks
-                .insert(lbn, (block, forced));
+                .insert(lbn, Gathered { bytes: block, is_forced: forced });
             if done % BATCH_BLOCKS as u64 == 0 || done == total {
                 progress.step(Position::Block(lbn.0), done, total)?;
                 self.send_on(layers, Destination::Medium)?;
@@ -171,37 +171,54 @@ impl Disk {
         layers.forced_list.update(batch.iter().map(flag))
     }
 
-    /// Adds to `replaced` what each of `count` blocks holds, and whether it is unreadable.
+    /// Fills `old` with what the blocks from `first` on hold, and returns whether any is unreadable.
     fn read_old(
         &self,
         layers: &Layers,
         destination: Destination,
         first: Lbn,
-        count: usize,
-        replaced: &mut Vec<(Block, bool)>,
-    ) -> Result<(), DiskError> {
-        let mut old = vec![[0; BLOCK_SIZE]; count];
-        let is_unreadable = match destination {
-            Destination::Draft => {
-                self.read_settled(layers, first, old.as_flattened_mut(), RangeSet::new()).is_err()
-            }
+        old: &mut [u8],
+    ) -> Result<bool, DiskError> {
+        let count = (old.len() / BLOCK_SIZE) as u64;
+        Ok(match destination {
+            Destination::Draft => self.read_settled(layers, first, old, RangeSet::new()).is_err(),
             Destination::Medium if layers.journal.path().is_none() => false,
-            Destination::Medium => {
-                match self.medium.read_as_stored(first, old.as_flattened_mut()) {
-                    Ok(()) => self.medium.known_unreadable(first..first + count as u64).is_some(),
-                    Err(error) if count == 1 => {
-                        return Err(DiskError::OldContentsUnreadable(error));
-                    }
-                    Err(_) => true,
-                }
+            Destination::Medium => match self.medium.read_as_stored(first, old) {
+                Ok(()) => self.medium.known_unreadable(first..first + count).is_some(),
+                Err(error) if count == 1 => return Err(DiskError::OldContentsUnreadable(error)),
+                Err(_) => true,
+            },
+        })
+    }
+
+    /// Adds to `runs` some neighbouring blocks that have the same `marks`, with what they replace.
+    fn add_replacement(
+        &self,
+        layers: &Layers,
+        destination: Destination,
+        blocks: &[(Lbn, Gathered)],
+        mut marks: Marks,
+        runs: &mut Vec<Replacement>,
+    ) -> Result<(), DiskError> {
+        let (first, mut old) = (blocks[0].0, vec![0; blocks.len() * BLOCK_SIZE]);
+        let is_unreadable = self.read_old(layers, destination, first, &mut old)?;
+        if is_unreadable && blocks.len() > 1 {
+            for block in blocks.chunks(1) {
+                self.add_replacement(layers, destination, block, marks, runs)?;
             }
-        };
-        if is_unreadable && count > 1 {
-            for offset in 0..count as u64 {
-                self.read_old(layers, destination, first + offset, 1, replaced)?;
+            return Ok(());
+        }
+        marks.set(Marks::WAS_UNREADABLE, is_unreadable);
+        let mut new = Vec::with_capacity(old.len());
+        for (_, block) in blocks {
+            new.extend_from_slice(&*block.bytes);
+        }
+        match runs.last_mut() {
+            Some(run) if run.marks == marks && run.blocks().end == first => {
+                run.old.extend(old);
+                run.new.extend(new);
             }
-        } else {
-            replaced.extend(old.into_iter().map(|block| (block, is_unreadable)));
+            _ => runs.push(Replacement { first, marks, old, new }),
         }
         Ok(())
     }
@@ -211,36 +228,23 @@ impl Disk {
         &self,
         layers: &Layers,
         destination: Destination,
-        blocks: &[(Lbn, (Box<Block>, bool))],
+        blocks: &[(Lbn, Gathered)],
     ) -> Result<Vec<Replacement>, DiskError> {
         let was_forced = if destination == Destination::Draft {
             layers.forced.clone()
         } else {
             layers.forced_list.blocks()
         };
-        let mut runs: Vec<Replacement> = Vec::new();
-        let neighbours = blocks.chunk_by(|this, next| this.0 + 1 == next.0);
-        let mut replaced = Vec::with_capacity(blocks.len());
-        for run in neighbours {
-            self.read_old(layers, destination, run[0].0, run.len(), &mut replaced)?;
-        }
-        for ((lbn, (new, forced)), (old, was_unreadable)) in blocks.iter().zip(replaced) {
+        let marks = |(lbn, block): &(Lbn, Gathered)| {
             let mut marks = Marks::empty();
-            marks.set(Marks::WAS_UNREADABLE, was_unreadable);
             marks.set(Marks::WAS_FORCED, was_forced.contains(lbn));
-            marks.set(Marks::FORCED, *forced);
-            match runs.last_mut() {
-                Some(run) if run.marks == marks && run.blocks().end == *lbn => {
-                    run.old.extend_from_slice(&old);
-                    run.new.extend_from_slice(&**new);
-                }
-                _ => runs.push(Replacement {
-                    first: *lbn,
-                    marks,
-                    old: old.to_vec(),
-                    new: new.to_vec(),
-                }),
-            }
+            marks.set(Marks::FORCED, block.is_forced);
+            marks
+        };
+        let mut runs = Vec::new();
+        for run in blocks.chunk_by(|this, next| this.0 + 1 == next.0 && marks(this) == marks(next))
+        {
+            self.add_replacement(layers, destination, run, marks(&run[0]), &mut runs)?;
         }
         Ok(runs)
     }
