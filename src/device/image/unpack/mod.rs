@@ -9,6 +9,7 @@ mod sink;
 mod spool;
 mod stream;
 mod tar;
+mod writer;
 mod xz;
 mod zip;
 

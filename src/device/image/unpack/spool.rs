@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+use super::writer::{Batch, Writer};
 use crate::device::image::OpenError;
 use crate::device::image::backing::Backing;
 use crate::host::{self, storage};
@@ -45,6 +46,7 @@ pub(super) struct Spool<'a> {
     /// Bytes before the batch, and how many of those are not in holes.
     length: u64,
     stored: u64,
+    writer: Writer,
 }
 
 impl<'a> Spool<'a> {
@@ -53,7 +55,16 @@ impl<'a> Spool<'a> {
         storage::allow_holes(&file);
         let free = (limits.free_bytes)(&file).map_err(|cause| no_room(path, cause))?;
         let reserve = RESERVE_BYTES.min(free / 4);
-        Ok(Self { path, file, limits, reserve, batch: Vec::new(), length: 0, stored: 0 })
+        Ok(Self {
+            path,
+            file,
+            limits,
+            reserve,
+            batch: Vec::new(),
+            length: 0,
+            stored: 0,
+            writer: Writer::default(),
+        })
     }
 
     pub fn push(&mut self, bytes: &[u8]) -> Result<(), OpenError> {
@@ -66,7 +77,8 @@ impl<'a> Spool<'a> {
 
     pub fn finish(mut self) -> Result<Backing, OpenError> {
         self.store(self.batch.len())?;
-        self.file.set_len(self.length).map_err(|cause| no_room(self.path, cause))?;
+        let finished = self.writer.finish().and_then(|()| self.file.set_len(self.length));
+        finished.map_err(|cause| no_room(self.path, cause))?;
         Ok(Backing::unpacked(self.path, self.file, self.length))
     }
 
@@ -79,7 +91,7 @@ impl<'a> Spool<'a> {
         // A comparison stops at the first data, and is fast even in an unoptimised build.
         let is_zero = |page| ZERO_PAGE.starts_with(page);
         let zero_pages: Vec<bool> = self.batch[..count].chunks(PAGE_BYTES).map(is_zero).collect();
-        let mut start = 0;
+        let (mut runs, mut start) = (Vec::new(), 0);
         for pages in zero_pages.chunk_by(PartialEq::eq) {
             let end = count.min(start + pages.len() * PAGE_BYTES);
             if !pages[0] {
@@ -87,21 +99,26 @@ impl<'a> Spool<'a> {
                 if self.stored > self.limits.stored {
                     return Err(too_large(self.limits.stored));
                 }
-                self.write(self.length + start as u64, &self.batch[start..end])
-                    .map_err(|cause| no_room(self.path, cause))?;
+                runs.push(start..end);
             }
             start = end;
         }
-        self.batch.drain(..count);
+        let mut rest = Vec::with_capacity(self.batch.capacity());
+        rest.extend_from_slice(&self.batch[count..]);
+        let bytes = std::mem::replace(&mut self.batch, rest);
+        if !runs.is_empty() {
+            self.write(Batch { at: self.length, bytes, runs })
+                .map_err(|cause| no_room(self.path, cause))?;
+        }
         self.length += count as u64;
         Ok(())
     }
 
-    fn write(&self, at: u64, data: &[u8]) -> io::Result<()> {
-        if (self.limits.free_bytes)(&self.file)? < self.reserve + data.len() as u64 {
+    fn write(&mut self, batch: Batch) -> io::Result<()> {
+        if (self.limits.free_bytes)(&self.file)? < self.reserve + batch.bytes.len() as u64 {
             return Err(io::Error::other("it would fill the disk"));
         }
-        storage::write_at(&self.file, at, data)
+        self.writer.write(&self.file, batch)
     }
 }
 
