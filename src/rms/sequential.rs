@@ -108,6 +108,41 @@ fn read_counted<E: From<RecordError>>(
     }
 }
 
+/// Writes the records of a VAR file as lines, many at a time, and stops before the first count
+/// that is not that of a whole record.
+pub(super) fn copy_lines(window: &mut Window, out: &mut dyn Write) -> Result<(), RecordError> {
+    /// A copy of a fixed length is much faster, so short records are given this much.
+    const STRIDE: usize = 128;
+    let mut text = Vec::new();
+    loop {
+        let bytes = window.peek(2)?;
+        text.resize(text.len().max(bytes.len()), 0);
+        let (mut read, mut written) = (0, 0);
+        while let Some(&[low, high]) = bytes.get(read..read + 2) {
+            let length = usize::from(u16::from_le_bytes([low, high]));
+            let (data, next) = (&bytes[read + 2..], read + 2 + length.next_multiple_of(2));
+            if length > MAX_RECORD || next > bytes.len() {
+                break;
+            }
+            match data.first_chunk::<STRIDE>() {
+                Some(stride) if length <= STRIDE => {
+                    text[written..][..STRIDE].copy_from_slice(stride)
+                }
+                _ => text[written..][..length].copy_from_slice(&data[..length]),
+            }
+            text[written + length] = b'\n';
+            (read, written) = (next, written + length + 1);
+        }
+        let (count, left) = (usize::from(word(bytes, read)), bytes.len() - read);
+        out.write_all(&text[..written]).map_err(RecordError::Output)?;
+        window.skip(read)?;
+        let wanted = if left < 2 { 2 } else { 2 + count.next_multiple_of(2) };
+        if count > MAX_RECORD || window.peek(wanted)?.len() < wanted {
+            return Ok(());
+        }
+    }
+}
+
 fn read_stream<E: From<RecordError>>(
     mut window: Window,
     format: RecordFormat,

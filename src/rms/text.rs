@@ -2,9 +2,10 @@
 
 use std::io::{self, Read, Seek, Write};
 
+use super::window::Window;
 use super::{
-    CarriageControl, Record, RecordAttributes, RecordError, RecordFormat, for_each_record,
-    has_embedded_line_ends,
+    CarriageControl, Organization, Record, RecordAttributes, RecordError, RecordFormat,
+    for_each_record, has_embedded_line_ends, sequential,
 };
 use crate::vms::bytes::byte;
 
@@ -20,13 +21,26 @@ pub fn write_text<R: Read + Seek>(
 ) -> Result<(), RecordError> {
     let ends_own_lines = has_embedded_line_ends(&mut source, attributes);
     let mut printer = Printer::new(out, attributes, ends_own_lines);
-    let outcome = for_each_record(source, attributes, |record| {
-        printer.record(record).map_err(RecordError::Output)
-    });
+    let outcome = if !ends_own_lines && is_usual_text(attributes) {
+        source.rewind().map_err(RecordError::Io)?;
+        let mut window = Window::new(&mut source, 0, attributes.byte_length());
+        sequential::copy_lines(&mut window, printer.out)?;
+        sequential::read_window(window, attributes, |_, record| printer.print(record))
+    } else {
+        for_each_record(source, attributes, |record| printer.print(record))
+    };
     if !matches!(outcome, Err(RecordError::Output(_))) {
         printer.end_open_line().map_err(RecordError::Output)?;
     }
     outcome
+}
+
+/// Whether each record is simply a line, as in most text on VMS.
+fn is_usual_text(attributes: &RecordAttributes) -> bool {
+    attributes.organization() == Organization::Sequential
+        && attributes.format() == RecordFormat::Variable
+        && attributes.carriage_control() != CarriageControl::Fortran
+        && !attributes.has_big_endian_counts()
 }
 
 /// What a printer is told to do before or after a record.
@@ -103,6 +117,10 @@ impl<'a> Printer<'a> {
     ) -> Self {
         let (format, control) = (attributes.format(), attributes.carriage_control());
         Self { out, format, control, ends_own_lines, state: PrinterState::default() }
+    }
+
+    fn print(&mut self, record: Record) -> Result<(), RecordError> {
+        self.record(record).map_err(RecordError::Output)
     }
 
     pub fn record(&mut self, record: Record) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! Searches the records of many files, on several threads but in the order of a listing.
 
 use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
@@ -9,15 +10,18 @@ use super::{Line, Pattern, Window};
 use crate::catalog::{self, Coverage, Doubt, Key, Name, Selector, Source, State, Watched};
 use crate::ods2::{FileId, Span};
 use crate::progress::{Cancelled, Held, Position, Progress, Unwatched};
-
 use crate::rms::{
     self, CarriageControl, Organization, RecordAttributes, RecordError, RecordFormat,
 };
 
-/// A larger file is searched on its own, with its lines shown as they are found.
-const SMALL_FILE_BLOCKS: u64 = 2048;
-/// This bounds the memory that the lines of a batch can take.
-const BATCH_BLOCKS: u64 = 8 * SMALL_FILE_BLOCKS;
+/// A larger file is searched on its own, with its progress, and its lines shown as they are found.
+const SMALL_FILE_BLOCKS: u64 = 1 << 15;
+/// Short enough for Ctrl-C.
+const BATCH_BLOCKS: u64 = 1 << 17;
+/// What opening a file costs, in blocks read.
+const BLOCKS_PER_OPENING: u64 = 8;
+/// Once the lines of a batch take this much memory, its other files are searched one by one.
+const MOST_BYTES_KEPT: usize = 16 << 20;
 
 pub struct Searched {
     pub name: Name,
@@ -160,12 +164,20 @@ impl FileSearch<'_> {
         Ok(Some(Finding::End { doubts: contents.doubts(), fault }))
     }
 
-    fn search_if_small(&self, file: &Searched) -> Option<Vec<Finding>> {
-        if self.source.is_physical() || file.blocks > SMALL_FILE_BLOCKS {
+    fn search_if_small(&self, file: &Searched, kept: &AtomicUsize) -> Option<Vec<Finding>> {
+        if self.source.is_physical()
+            || file.blocks > SMALL_FILE_BLOCKS
+            || kept.load(Ordering::Relaxed) > MOST_BYTES_KEPT
+        {
             return None;
         }
         let mut findings = Vec::new();
-        let mut keep = |line| {
+        let mut keep = |line: Line| {
+            if kept.fetch_add(size_of::<Finding>() + line.text.len(), Ordering::Relaxed)
+                > MOST_BYTES_KEPT
+            {
+                return Err(Cancelled);
+            }
             findings.push(Finding::Line(line));
             Ok(())
         };
@@ -199,11 +211,16 @@ impl FileSearch<'_> {
         while done < files.len() {
             let (start, mut blocks) = (done, 0);
             while done < files.len() && blocks < BATCH_BLOCKS {
-                blocks += files[done].blocks + 1;
+                blocks += files[done].blocks + BLOCKS_PER_OPENING;
                 done += 1;
             }
             let batch = &files[start..done];
-            let results: Vec<_> = batch.par_iter().map(|file| self.search_if_small(file)).collect();
+            let kept = AtomicUsize::new(0);
+            let results: Vec<_> = batch
+                .par_iter()
+                .with_max_len(16)
+                .map(|file| self.search_if_small(file, &kept))
+                .collect();
             for (file, findings) in batch.iter().zip(results) {
                 let findings = match findings {
                     Some(findings) => findings,

@@ -10,6 +10,8 @@ use crate::progress::Cancelled;
 
 /// So much text is gathered before it is searched. No record is as long.
 const CHUNK: usize = 1 << 17;
+/// So many bytes of whole lines are searched where they lie.
+const WORTH_A_SEARCH: usize = 1 << 10;
 /// The pieces of a longer line share this much, so that no match is cut in two.
 const OVERLAP: usize = 1 << 16;
 /// Of binary data and of longer lines, only the neighbourhood of the match is shown.
@@ -151,6 +153,9 @@ impl<'a> LineFilter<'a> {
 
 impl Write for LineFilter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.pending.is_empty() && bytes.len() >= WORTH_A_SEARCH && bytes.ends_with(b"\n") {
+            return self.take_lines(bytes).map(|()| bytes.len()).map_err(io::Error::other);
+        }
         self.pending.extend_from_slice(bytes);
         if self.pending.len() >= 2 * CHUNK {
             self.take_pending().map_err(io::Error::other)?;

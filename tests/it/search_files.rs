@@ -122,3 +122,16 @@ fn a_save_set_and_a_scanned_disk_are_searched_like_a_volume() {
         .ok()
         .says("LEDGER.DAT;2");
 }
+
+#[test]
+fn no_line_is_lost_or_repeated_when_there_are_more_than_memory_is_kept_for() {
+    let disk = Disk::build(4000, &Layout::default(), |volume| {
+        for name in ["A.TXT;1", "B.TXT;1", "C.TXT;1"] {
+            volume.file(volume.root(), &NewFile::text(name, &"x\n".repeat(150_000))).unwrap();
+        }
+    });
+    let shown = Sandbox::with_disk(&disk.0).run("SELECT disk\nSEARCH *.TXT x /NUMBERS").ok().out;
+    let numbers =
+        shown.lines().filter_map(|line| line.split_whitespace().next()?.parse::<u32>().ok());
+    assert!(numbers.eq((0..3).flat_map(|_| 1..=150_000u32)));
+}

@@ -24,6 +24,27 @@ fn likely_byte() -> impl Strategy<Value = u8> {
 }
 
 proptest! {
+    /// The lengths lie on both sides of every size at which the conversion changes its method.
+    #[test]
+    fn variable_records_become_lines_whatever_follows_them(
+        lengths in prop::collection::vec(prop_oneof![9 => 0..140usize, 1 => 400..33_000usize], 0..60),
+        tail in select(vec![&b""[..], b"\x07", b"\x09\0cut", b"\x03\0odd", b"\xFF\xFFold", b"\0\x90"]),
+        stated_length in 0..200_000u64,
+    ) {
+        let lines: Vec<Vec<u8>> = (b'A'..).zip(lengths).map(|(letter, length)| vec![letter; length.min(32_767)]).collect();
+        let file = [&variable(&lines.iter().map(Vec::as_slice).collect::<Vec<_>>()), tail].concat();
+        let mut attributes = plain(RecordFormat::Variable, 0);
+        attributes.set_sizes(0, stated_length);
+        let mut expected: Vec<u8> = lines.iter().flat_map(|line| [line, &b"\n"[..]].concat()).collect();
+        if tail.ends_with(b"cut") || tail.ends_with(b"odd") {
+            expected.extend([&tail[2..], b"\n"].concat());
+        }
+        let mut text = Vec::new();
+        let outcome = write_text(Cursor::new(&file), &attributes, &mut text);
+        prop_assert!(text == expected);
+        prop_assert_eq!(outcome.is_ok(), salvage(&file, &attributes).1.is_none());
+    }
+
     #[test]
     fn random_bytes_under_random_attributes(
         file in prop::collection::vec(likely_byte(), 0..2000),
