@@ -157,9 +157,11 @@ fn follow(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
     let (mut step, mut at, mut blanks) = (Step::EMPTY, entry, 0);
     let mut accounted = if entry == 0 { 0 } else { excused(block, 0, entry) };
     let odd_at = |at: usize| u16::from(ODD[usize::from(block[at % BLOCK_SIZE])]);
-    while at < usize::from(tally.used) {
-        let count =
-            usize::from(u16::from_le_bytes([block[at % BLOCK_SIZE], block[(at + 1) % BLOCK_SIZE]]));
+    // Each count must be read before the next can be found, so that takes a single load.
+    while at < usize::from(tally.used)
+        && let Some(&count) = block[at..].first_chunk()
+    {
+        let count = usize::from(u16::from_le_bytes(count));
         if count > MAX_RECORD {
             break;
         }

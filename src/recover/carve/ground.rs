@@ -19,7 +19,7 @@ pub struct Ground {
     /// The blocks that nothing accounts for.
     pub open: RangeSet<Lbn>,
     pub cluster: u64,
-    pub allocation: Option<Allocation>,
+    pub allocation: Option<Arc<Allocation>>,
     /// Blocks that may yet be read a second time. No data can make the work more than linear.
     budget: Cell<u64>,
 }
@@ -27,6 +27,21 @@ pub struct Ground {
 impl Ground {
     pub fn new(device: Arc<dyn BlockDevice>, open: RangeSet<Lbn>) -> Self {
         Self { device, open, cluster: 1, allocation: None, budget: Cell::new(FREE_READS) }
+    }
+
+    /// A copy for another thread, which takes the budget with it.
+    pub fn lend(&self) -> Self {
+        Self {
+            device: Arc::clone(&self.device),
+            open: self.open.clone(),
+            cluster: self.cluster,
+            allocation: self.allocation.clone(),
+            budget: self.budget.take().into(),
+        }
+    }
+
+    pub fn take_back(&self, lent: &Self) {
+        self.budget.set(self.budget.get().saturating_add(lent.budget.get()));
     }
 
     pub fn note_scanned(&self, blocks: u64) {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::thread::{self, Scope, ScopedJoinHandle};
 
 use rangemap::RangeSet;
 
@@ -47,7 +48,10 @@ pub struct Summary {
     pub unreadable: RangeSet<Lbn>,
 }
 
-struct Work<'a> {
+struct Work<'a, 'env> {
+    scope: &'a Scope<'a, 'env>,
+    /// The last stretch, which is divided among files while the next is scanned.
+    dividing: Option<ScopedJoinHandle<'a, (Ground, Vec<Find>)>>,
     carving: &'a Carving<'a>,
     known: &'a mut Known,
     ground: Ground,
@@ -62,11 +66,19 @@ impl Carving<'_> {
         &self,
         known: &mut Known,
         progress: &dyn Progress,
+        sink: impl FnMut(Vec<Carved>) -> Result<(), E>,
+    ) -> Result<Summary, E> {
+        thread::scope(|scope| self.scan(Work::new(scope, self, known), progress, sink))
+    }
+
+    fn scan<E: From<Cancelled>>(
+        &self,
+        mut work: Work<'_, '_>,
+        progress: &dyn Progress,
         mut sink: impl FnMut(Vec<Carved>) -> Result<(), E>,
     ) -> Result<Summary, E> {
-        let open = known.open(self.rvn(), self.blocks.clone());
+        let open = work.known.open(self.rvn(), self.blocks.clone());
         let total = open.iter().map(length_of).sum();
-        let mut work = Work::new(self, known, open.clone());
         for blocks in open {
             let before = work.summary.blocks;
             let unreadable =
@@ -80,7 +92,7 @@ impl Carving<'_> {
                                 (0..).zip(bytes.as_chunks().0.iter().zip(result))
                             {
                                 if work.is_due(look) {
-                                    work.give_out(first + index, &mut sink)?;
+                                    work.end_stretch(first + index, &mut sink)?;
                                 }
                                 work.add(first + index, block, look);
                             }
@@ -91,7 +103,9 @@ impl Carving<'_> {
             work.summary.unreadable.extend(unreadable);
             work.summary.blocks += length_of(&blocks);
         }
-        work.give_out(self.blocks.end, &mut sink)?;
+        work.end_stretch(self.blocks.end, &mut sink)?;
+        let finds = work.divided();
+        work.give_out(finds, &mut sink)?;
         Ok(work.summary)
     }
 
@@ -100,9 +114,12 @@ impl Carving<'_> {
     }
 }
 
-impl<'a> Work<'a> {
-    fn new(carving: &'a Carving<'a>, known: &'a mut Known, open: RangeSet<Lbn>) -> Self {
+impl<'a, 'env> Work<'a, 'env> {
+    fn new(scope: &'a Scope<'a, 'env>, carving: &'a Carving<'a>, known: &'a mut Known) -> Self {
+        let open = known.open(carving.rvn(), carving.blocks.clone());
         let mut work = Self {
+            scope,
+            dividing: None,
             carving,
             known,
             ground: Ground::new(Arc::clone(&carving.device), open),
@@ -176,7 +193,8 @@ impl<'a> Work<'a> {
         if self.ground.allocation.is_none() {
             let cluster = self.summary.cluster.map(|(size, _)| size);
             self.ground.allocation =
-                Allocation::among(&*self.ground.device, &self.control_blocks, cluster);
+                Allocation::among(&*self.ground.device, &self.control_blocks, cluster)
+                    .map(Arc::new);
         }
         if let Some(allocation) = &self.ground.allocation {
             self.summary.cluster.get_or_insert((allocation.cluster, "the storage control block"));
@@ -207,26 +225,52 @@ impl<'a> Work<'a> {
         open
     }
 
-    /// Turns the pieces so far, which all lie before `end`, into files.
-    fn give_out<E>(
+    /// Waits for the files of the last stretch.
+    fn divided(&mut self) -> Vec<Find> {
+        let Some(dividing) = self.dividing.take() else { return Vec::new() };
+        let (lent, finds) =
+            dividing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        self.ground.take_back(&lent);
+        finds
+    }
+
+    /// Starts to turn the pieces so far, which all lie before `end`, into files.
+    fn end_stretch<E>(
         &mut self,
         end: Lbn,
         sink: &mut impl FnMut(Vec<Carved>) -> Result<(), E>,
     ) -> Result<(), E> {
-        /// Files are named so many at a time.
-        const BATCH: usize = 256;
+        let mut earlier = self.divided();
         self.survey();
         self.pieces = self.take_open_pieces();
         let sets = sets::take(&mut self.ground, &self.pieces);
-        let pieces = self.take_open_pieces();
-        let finds = divide::divide(&self.ground, &pieces, end);
-        drop(pieces);
-        let mut finds = join::join(&self.ground, finds);
-        finds.extend(sets);
-        finds.sort_unstable_by_key(Find::start);
-        if self.carving.gathers_scraps {
-            gather_scraps(&mut finds);
+        let (pieces, ground) = (self.take_open_pieces(), self.ground.lend());
+        let gathers_scraps = self.carving.gathers_scraps;
+        self.dividing = Some(self.scope.spawn(move || {
+            let finds = divide::divide(&ground, &pieces, end);
+            drop(pieces);
+            let mut finds = join::join(&ground, finds);
+            finds.extend(sets);
+            finds.sort_unstable_by_key(Find::start);
+            if gathers_scraps {
+                gather_scraps(&mut finds);
+            }
+            (ground, finds)
+        }));
+        // A second reader would make a drive seek.
+        if self.ground.device.is_physical() {
+            earlier = self.divided();
         }
+        self.give_out(earlier, sink)
+    }
+
+    fn give_out<E>(
+        &self,
+        finds: Vec<Find>,
+        sink: &mut impl FnMut(Vec<Carved>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        /// Files are named so many at a time.
+        const BATCH: usize = 256;
         let (rvn, origin) = (self.carving.rvn(), self.carving.origin);
         let mut named =
             finds.into_iter().map(|find| Carved::new(&self.ground, self.known, rvn, origin, find));
