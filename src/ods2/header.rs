@@ -287,6 +287,7 @@ impl Header {
     }
 
     /// The bytes between two word offsets; empty if they are out of order.
+    #[inline]
     fn between(&self, start: Field, end: u64) -> Range<usize> {
         let start = 2 * self.get(start) as usize;
         start..start.max(2 * end as usize)

@@ -131,12 +131,14 @@ impl Header {
     }
 
     /// Where the one of two fields that suits this header's level lies, if there is room for it.
+    #[inline(always)]
     fn ident_field(&self, two: Field, five: Field) -> Option<Field> {
         let span = self.ident_span();
         Some(if self.level() == Level::Five { five } else { two }.at(span.start))
             .filter(|field| field.span().end <= span.end)
     }
 
+    #[inline(always)]
     pub(crate) fn date_field(&self, date: Date) -> Option<Field> {
         match date {
             Date::Created => self.ident_field(fi2::CREDATE, fi5::CREDATE),
@@ -147,6 +149,7 @@ impl Header {
     }
 
     /// A date; zero if it is not set or the header has no room for it.
+    #[inline(always)]
     pub fn date(&self, date: Date) -> VmsTime {
         self.date_field(date).map_or_else(VmsTime::default, |field| field.time(&self.0))
     }

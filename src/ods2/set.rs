@@ -170,11 +170,21 @@ impl VolumeSet {
         progress: &dyn Progress,
         mut visit: impl FnMut(&Slot) -> Result<(), E>,
     ) -> Result<Vec<(u8, Range<u32>)>, E> {
+        self.for_each_prepared_slot(progress, |_| (), |slot, ()| visit(slot))
+    }
+
+    /// The same, with what `prepare` has made of each on the scanner's threads.
+    pub(crate) fn for_each_prepared_slot<T: Send, E: From<Cancelled>>(
+        &self,
+        progress: &dyn Progress,
+        prepare: impl Fn(&Slot) -> T + Sync,
+        mut visit: impl FnMut(&Slot, T) -> Result<(), E>,
+    ) -> Result<Vec<(u8, Range<u32>)>, E> {
         let mut unreadable = Vec::new();
         for volume in &self.members {
             unreadable.extend(
                 volume
-                    .for_each_slot(progress, &mut visit)?
+                    .for_each_prepared_slot(progress, &prepare, &mut visit)?
                     .into_iter()
                     .map(|numbers| (volume.rvn(), numbers)),
             );

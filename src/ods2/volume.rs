@@ -9,7 +9,7 @@ use super::{
     Error, FileId, Generation, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
     StorageControlBlock, Vbn,
 };
-use crate::device::{BlockDevice, DeviceError, Lbn, Piece, Scan, Suspect};
+use crate::device::{Block, BlockDevice, DeviceError, Lbn, Piece, Scan, Suspect};
 use crate::progress::{Cancelled, Position, Progress};
 
 /// How headers are found by number.
@@ -30,6 +30,14 @@ pub struct Volume {
     rvn: u8,
     /// What has been put on the disk since.
     successor: Option<Successor>,
+}
+
+/// A slot without its bytes, as one thread hands it to another.
+struct Examined<T> {
+    id: FileId,
+    lbn: Lbn,
+    state: HeaderState,
+    made: T,
 }
 
 impl Volume {
@@ -262,9 +270,20 @@ impl Volume {
         progress: &dyn Progress,
         mut visit: impl FnMut(&Slot) -> Result<(), E>,
     ) -> Result<RangeSet<u32>, E> {
+        self.for_each_prepared_slot(progress, |_| (), |slot, ()| visit(slot))
+    }
+
+    /// The same, with what `prepare` has made of each on the scanner's threads.
+    pub(crate) fn for_each_prepared_slot<T: Send, E: From<Cancelled>>(
+        &self,
+        progress: &dyn Progress,
+        prepare: impl Fn(&Slot) -> T + Sync,
+        mut visit: impl FnMut(&Slot, T) -> Result<(), E>,
+    ) -> Result<RangeSet<u32>, E> {
         let index = match &self.index {
             Index::None => return Ok(RangeSet::new()),
             Index::Found(headers) => {
+                let visit = |slot: &Slot| visit(slot, prepare(slot));
                 return headers.for_each_slot(&*self.device, self.rvn, progress, visit);
             }
             Index::File(index) => index,
@@ -276,23 +295,29 @@ impl Volume {
             |block, done, total| progress.step(Position::File(number_of(block)), done, total);
         let scan =
             Scan::new(index.blocks(), Lbn(factor)..Lbn(factor) + slots.into()).skipping_holes(true);
+        let examine = |place: Lbn, block: &Block| {
+            let (_, lbn) = index.blocks().locate(Vbn::of(place))?;
+            let slot = Slot::new(self.rvn, number_of(place), lbn, Header(*block));
+            // Past the end-of-file mark lies whatever the disk held before.
+            let counts = if slot.id.number <= in_use {
+                slot.state != HeaderState::Unused
+            } else {
+                slot.state == HeaderState::Valid
+            };
+            counts.then(|| Examined { id: slot.id, lbn, state: slot.state, made: prepare(&slot) })
+        };
         let unreadable = scan.run_reporting(
             by_file,
-            |_, _| (),
+            |first, bytes| {
+                let blocks = bytes.as_chunks().0.iter().enumerate();
+                blocks.map(|(at, block)| examine(first + at as u64, block)).collect::<Vec<_>>()
+            },
             |piece| {
-                let Piece::Data { first, bytes, .. } = piece else { return Ok(()) };
-                for (place, block) in (first.0..).map(Lbn).zip(bytes.as_chunks().0) {
-                    let Some((_, lbn)) = index.blocks().locate(Vbn::of(place)) else { continue };
-                    let slot = Slot::new(self.rvn, number_of(place), lbn, Header(*block));
-                    // Past the end-of-file mark lies whatever the disk held before.
-                    let counts = if slot.id.number <= in_use {
-                        slot.state != HeaderState::Unused
-                    } else {
-                        slot.state == HeaderState::Valid
-                    };
-                    if counts {
-                        visit(&slot)?;
-                    }
+                let Piece::Data { bytes, result, .. } = piece else { return Ok(()) };
+                for (block, examined) in bytes.as_chunks().0.iter().zip(result) {
+                    let Some(Examined { id, lbn, state, made }) = examined else { continue };
+                    let generation = Generation::Current;
+                    visit(&Slot { id, lbn, header: Header(*block), state, generation }, made)?;
                 }
                 Ok::<(), E>(())
             },

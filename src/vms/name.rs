@@ -65,8 +65,12 @@ impl FileName {
     }
 }
 
+fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'$' | b'_' | b'-')
+}
+
 fn write_escaped(f: &mut impl fmt::Write, part: &str) -> fmt::Result {
-    if part.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'$' | b'_' | b'-')) {
+    if part.bytes().all(is_plain) {
         return f.write_str(part);
     }
     let mut shown = String::new();
@@ -88,6 +92,10 @@ fn write_escaped(f: &mut impl fmt::Write, part: &str) -> fmt::Result {
 impl fmt::Display for FileName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (base, version) = self.split_version();
+        // Most names need no escape, and a listing shows many.
+        if base.bytes().filter(|&byte| !is_plain(byte)).eq([b'.']) {
+            return f.write_str(&self.0);
+        }
         match base.rsplit_once('.') {
             Some((stem, file_type)) => {
                 write_escaped(f, stem)?;

@@ -105,8 +105,12 @@ impl VolumeSource {
             protection: header.protection(),
             characteristics: header.characteristics(),
             revision: header.revision(),
-            dates: [Date::Created, Date::Revised, Date::Expires, Date::BackedUp]
-                .map(|date| header.date(date)),
+            dates: [
+                header.date(Date::Created),
+                header.date(Date::Revised),
+                header.date(Date::Expires),
+                header.date(Date::BackedUp),
+            ],
             back_link: slot.back_link(),
             place: slot.lbn.0,
             header: Some(slot.clone()),
@@ -219,14 +223,20 @@ impl Source for VolumeSource {
         self.check_mapped()?;
         let mut namer = self.namer(progress)?;
         let mut orphans = Vec::new();
-        let headers = self.set.for_each_slot(progress, |slot| {
+        let names = self.names(progress)?;
+        let sole_name = |slot: &Slot| names.sole_name(slot);
+        let headers = self.set.for_each_prepared_slot(progress, sole_name, |slot, sole_name| {
             if slot.state.is_header() {
                 namer.meet(slot.id);
             }
             if self.is_orphan(slot) {
                 orphans.push(slot.clone());
             }
-            if slot.is_primary() { visit(&self.named_file(slot, &mut namer)) } else { Ok(()) }
+            match sole_name {
+                _ if !slot.is_primary() => Ok(()),
+                Some(name) => visit(&self.file_of(slot, name)),
+                None => visit(&self.named_file(slot, &mut namer)),
+            }
         })?;
         let linked: BTreeSet<_> = orphans.iter().filter_map(Slot::extension).collect();
         for first in orphans.iter().filter(|slot| !linked.contains(&slot.id)) {

@@ -64,6 +64,20 @@ pub struct LostEntry {
     pub generation: Generation,
 }
 
+impl Names {
+    /// The name of a file that has just the one entry which its header calls for, as most have.
+    pub fn sole_name(&self, slot: &Slot) -> Option<Name> {
+        let mut entries = self.entries.of(slot.id);
+        let (Some(only), None) = (entries.next(), entries.next()) else { return None };
+        let (home, own) = (&self.directories[only.directory as usize], slot.header.name());
+        let is_borne_out = slot.state.is_header()
+            && home.generation == slot.generation
+            && home.id == slot.back_link()
+            && only.is_called(&own);
+        is_borne_out.then(|| Name::new(Arc::clone(&home.path), own))
+    }
+}
+
 pub struct Namer<'a> {
     set: &'a VolumeSet,
     names: &'a Names,
@@ -91,20 +105,15 @@ impl<'a> Namer<'a> {
 
     /// The primary name of the file whose primary header is `slot`, and its aliases.
     pub fn names_of(&mut self, slot: &Slot) -> (Name, Vec<Name>) {
+        if let Some(name) = self.names.sole_name(slot) {
+            return (name, Vec::new());
+        }
         let (names, own) = (self.names, slot.header.name());
         let directory_of = |entry: &Entry| &names.directories[entry.directory as usize];
         let is_home = |entry: &Entry| directory_of(entry).id == slot.back_link();
         let entries = names.entries.of(slot.id).filter(|entry| {
             slot.state.is_header() && directory_of(entry).generation == slot.generation
         });
-        let mut few = entries.clone();
-        if let (Some(only), None) = (few.next(), few.next())
-            && is_home(only)
-            && only.is_called(&own)
-        {
-            return (Name::new(Arc::clone(&directory_of(only).path), own), Vec::new());
-        }
-
         let mut found: Vec<_> = entries
             .filter_map(|entry| Some((entry, self.spelled(entry, slot.id, &own)?)))
             .collect();
