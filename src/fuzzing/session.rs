@@ -10,7 +10,7 @@ use crate::editor::Editing;
 use crate::editor::Screen;
 use crate::progress::{Cancelled, Position, Progress};
 use crate::session::{Answer, Failure, Frontend, Message, Outcome, Session, Setting, Stream};
-use crate::vms::text::is_unprintable;
+use crate::vms::text::assert_printable;
 
 /// Far more than any honest command prints about so small a disk.
 const MOST_OUTPUT: usize = 256 << 20;
@@ -56,11 +56,7 @@ impl Progress for Scratch {
 impl Frontend for Scratch {
     fn write(&self, _: Stream, text: &[u8]) -> Outcome {
         let text = std::str::from_utf8(text).unwrap();
-        assert!(
-            !text
-                .contains(|character| is_unprintable(character) && !"\t\n\x0C".contains(character)),
-            "{text:?}"
-        );
+        assert_printable(text, &['\t', '\n', '\x0C']);
         self.printed.set(self.printed.get() + text.len());
         assert!(self.printed.get() < MOST_OUTPUT);
         Ok(())

@@ -12,9 +12,21 @@ use crate::vms::Uic;
 const BLOCKS: usize = 256;
 /// The structure of each volume, and the start of its data, lie within this many blocks.
 const BLOCKS_CHANGED: usize = 56;
-const TOUR: &str = "SHOW\nDIRECTORY /FULL\nDIRECTORY /LBN=30 /COUNT=20 /JSON\nSHOW MAP\nSHOW BLOCK 40\nSHOW RESCUE\nSHOW DEVICE /FULL\nSEARCH *.*;* two /WINDOW\nDIRECTORY /SIZE /DATE\nEXTRACT *.* out:a
-UNDELETE /LIST\nUNDELETE *.*\nANALYZE/DISK /REPAIR /STATISTICS /READ_CHECK /USAGE=out:usage";
-const SWEPT_TOUR: &str = "DIRECTORY\nEXTRACT *.* out:b /RECORDS\nEXTRACT *.* out:b /DELETED";
+/// How the volume is selected, and what is then done. An input takes one, so that a run is short.
+const TOURS: [(&str, &str); 6] = [
+    (
+        "/DRAFT",
+        "SHOW\nDIRECTORY /FULL\nDIRECTORY /LBN=30 /COUNT=20 /JSON\nSHOW MAP\nSHOW BLOCK 40\nSHOW RESCUE\nSHOW DEVICE /FULL\nDIRECTORY /SIZE /DATE",
+    ),
+    (
+        "",
+        "TYPE [A]X.TXT;1\nSEARCH *.*;* two /WINDOW\nEXTRACT *.* out:a\nCOPY /FID=13 /OUTPUT=out:copy\nSELECT /FILE [A]X.TXT\nREAD 70",
+    ),
+    ("/DRAFT", "UNDELETE /LIST\nUNDELETE *.*\nSHOW CHANGES"),
+    ("/DRAFT", "ANALYZE/DISK /REPAIR /STATISTICS /READ_CHECK /USAGE=out:usage"),
+    ("/SCAN", "DIRECTORY\nEXTRACT *.* out:b /RECORDS\nEXTRACT *.* out:b /DELETED"),
+    ("/SCAN", "CARVE /LIST\nREBUILD out:new"),
+];
 
 fn build(members: usize, level: Level, cluster: u16) -> Vec<Vec<u8>> {
     let devices: Vec<_> = (0..members).map(|_| Arc::new(MemoryDevice::zeroed(BLOCKS))).collect();
@@ -58,7 +70,8 @@ fn build(members: usize, level: Level, cluster: u16) -> Vec<Vec<u8>> {
     devices.iter().map(|device| device.to_vec()).collect()
 }
 
-/// The first byte picks the volume. Each four after it store one byte, and mostly put the checksums right.
+/// The first byte picks the volume. Each four after it store one byte or clear one block, and
+/// mostly put the checksums right.
 pub fn changed_members(bytes: &[u8]) -> Option<Vec<Vec<u8>>> {
     static VOLUMES: LazyLock<[Vec<Vec<u8>>; 3]> = LazyLock::new(|| {
         [build(1, Level::Two, 1), build(1, Level::Five, 3), build(2, Level::Two, 2)]
@@ -70,7 +83,9 @@ pub fn changed_members(bytes: &[u8]) -> Option<Vec<Vec<u8>>> {
         let block = &mut members[usize::from(flags >> 4) % count]
             [usize::from(lbn) % BLOCKS_CHANGED * BLOCK_SIZE..][..BLOCK_SIZE];
         block[usize::from(flags & 1) << 8 | usize::from(at)] = value;
-        if flags & 6 != 6 {
+        if flags & 15 == 15 {
+            block.fill(0);
+        } else if flags & 6 != 6 {
             if hm2::FORMAT.bytes(block).starts_with(b"DECFILE") {
                 hm2::CHECKSUM1.store_checksum(block);
             }
@@ -86,7 +101,9 @@ pub fn tour(bytes: &[u8]) {
     let files: Vec<_> =
         ["disk", "second"].into_iter().zip(members.iter().map(Vec::as_slice)).collect();
     let (scratch, names) = (Scratch::with(&files), ["disk", "disk,second"][count - 1]);
-    scratch.run(&format!("SELECT {names} /DRAFT\n{TOUR}\nSELECT {names} /SCAN\n{SWEPT_TOUR}"));
+    let (mode, tour) = TOURS[usize::from(bytes[0] / 3) % TOURS.len()];
+    std::fs::create_dir(scratch.path("out")).unwrap();
+    scratch.run(&format!("SELECT {names} {mode}\n{tour}"));
     assert!(files.iter().all(|(name, bytes)| std::fs::read(scratch.path(name)).unwrap() == *bytes));
     assert!(scratch.path("").read_dir().unwrap().count() <= count + 1);
 }

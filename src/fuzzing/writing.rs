@@ -6,9 +6,13 @@ use super::session::Scratch;
 use super::volume::changed_members;
 use crate::recover::extract::MANIFEST;
 
-const TOUR: &str = "REBUILD out:new\nCREATE /DIRECTORY [A.B.C]\nIMPORT out:in [A]\nIMPORT out:in/x.txt [A.B]
-SET FILE [A]X.TXT;1 /ENTER=[000000]ALIAS.TXT /OWNER=[7,7] /END_OF_FILE\nRENAME [A]X.TXT;* [A.B]
-RENAME [A]B.DIR [000000]\nSET FILE [000000]ALIAS.TXT /REMOVE\nPURGE [000000...]\nDELETE [A...]*.*;*\nUNDO /ALL";
+const TOURS: [&str; 5] = [
+    "CREATE /DIRECTORY [A.B.C]\nIMPORT out:in [A]\nIMPORT out:in/x.txt [A.B]",
+    "SET FILE [A]X.TXT;1 /ENTER=[000000]ALIAS.TXT /OWNER=[7,7] /END_OF_FILE\nSET FILE [A]X.TXT;1 /REMOVE\nPURGE [000000...]",
+    "CREATE /DIRECTORY [A.B]\nRENAME [A]X.TXT;* [A.B]\nRENAME [A]B.DIR [000000]",
+    "DELETE [A...]*.*;*\nUNDELETE *.*",
+    "ANALYZE/DISK /REPAIR\nIMPORT out:in [A]",
+];
 
 /// Runs `script` on `members` with the files of `folder` at hand. UNDO must give back every byte.
 fn run_and_undo(members: &[Vec<u8>], folder: &[(&str, &[u8])], script: &str) {
@@ -19,7 +23,10 @@ fn run_and_undo(members: &[Vec<u8>], folder: &[(&str, &[u8])], script: &str) {
     for (name, bytes) in folder {
         fs::write(scratch.path("out/in").join(name), bytes).unwrap();
     }
-    scratch.run(&format!("SELECT {} /WRITE\n{script}", ["disk", "disk,second"][members.len() - 1]));
+    scratch.run(&format!(
+        "SELECT {} /WRITE\n{script}\nUNDO /ALL",
+        ["disk", "disk,second"][members.len() - 1]
+    ));
     for (name, bytes) in disks {
         assert!(fs::read(scratch.path(name)).unwrap() == bytes);
     }
@@ -27,7 +34,8 @@ fn run_and_undo(members: &[Vec<u8>], folder: &[(&str, &[u8])], script: &str) {
 
 pub fn tour(bytes: &[u8]) {
     if let Some(members) = changed_members(bytes) {
-        run_and_undo(&members, &[("x.txt", b"one\ntwo\n"), ("A/y.bin", &[0xFF; 3000])], TOUR);
+        let tour = TOURS[usize::from(bytes[0] / 3) % TOURS.len()];
+        run_and_undo(&members, &[("x.txt", b"one\ntwo\n"), ("A/y.bin", &[0xFF; 3000])], tour);
     }
 }
 
@@ -37,6 +45,6 @@ pub fn manifest(bytes: &[u8]) {
     let text = b"one\n\x0Ctwo\\x41\n";
     let folder =
         [(MANIFEST, bytes), ("A/X.TXT", text), ("A/Y.DAT", bytes), ("Z", text), ("Z.FDL", bytes)];
-    let script = "IMPORT out:in\nIMPORT out:in/A [NEW]\nIMPORT out:in/Z /NOMANIFEST\nUNDO /ALL";
+    let script = "IMPORT out:in\nIMPORT out:in/A [NEW]\nIMPORT out:in/Z /NOMANIFEST";
     run_and_undo(&members, &folder, script);
 }

@@ -6,7 +6,7 @@ use super::monitor::{self, Monitor, Style, View, Which};
 use super::{Channel, Encoding, Input, Listener, Notice, Outlet, Report, Wanted, read};
 use crate::progress::Cancelled;
 use crate::vms::Wildcard;
-use crate::vms::text::is_unprintable;
+use crate::vms::text::assert_printable;
 
 /// Checks what must hold of the output for any input.
 struct Checker {
@@ -19,8 +19,8 @@ impl Listener for Checker {
         if matches!(channel, Channel::Report | Channel::Summary) {
             let text = std::str::from_utf8(bytes).expect("a report is UTF-8");
             assert!(text.ends_with('\n'), "{text:?}");
+            assert_printable(text, &['\n']);
             for line in text.split_terminator('\n') {
-                assert!(!line.contains(is_unprintable), "{line:?}");
                 let is_json = || serde_json::from_str::<serde::de::IgnoredAny>(line).is_ok();
                 assert!(self.encoding != Some(Encoding::Json) || is_json(), "{line}");
             }
@@ -129,12 +129,11 @@ fn exercise_monitor(bytes: &[u8], encoding: Option<Encoding>) {
 }
 
 /// Panics if `bytes` make a report panic, or put in it what is unsafe to show or is not JSON.
+/// The first byte chooses the reader and the encoding.
 pub fn exercise(bytes: &[u8]) {
-    for encoding in [None, Some(Encoding::Json), Some(Encoding::Csv)] {
-        exercise_accounting(bytes, encoding);
-        exercise_audit(bytes, encoding);
-        exercise_monitor(bytes, encoding);
-    }
+    let Some((&choice, bytes)) = bytes.split_first() else { return };
+    let reader = [exercise_accounting, exercise_audit, exercise_monitor][usize::from(choice % 3)];
+    reader(bytes, [None, Some(Encoding::Json), Some(Encoding::Csv)][usize::from(choice / 3 % 3)]);
 }
 
 #[cfg(test)]
@@ -168,7 +167,9 @@ mod tests {
                     _ => bytes[at] = below(256) as u8,
                 }
             }
-            exercise(&bytes);
+            for choice in 0..9 {
+                exercise(&[&[choice], &bytes[..]].concat());
+            }
         }
     }
 }

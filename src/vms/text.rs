@@ -56,6 +56,19 @@ pub fn printable_except<'a>(text: &'a str, kept: &[char]) -> Cow<'a, str> {
     Cow::Owned(shown)
 }
 
+/// Most text is passed by a table, since a fuzzer makes each comparison slow.
+#[cfg(any(test, fuzzing))]
+pub fn assert_printable(text: &str, kept: &[char]) {
+    static IS_PLAIN: std::sync::LazyLock<[bool; 256]> = std::sync::LazyLock::new(|| {
+        std::array::from_fn(|byte| matches!(byte as u8, b' '..=b'~' | b'\n'))
+    });
+    let table = &*IS_PLAIN;
+    if !text.bytes().fold(true, |is_plain, byte| is_plain & table[usize::from(byte)]) {
+        let is_unsafe = |character| is_unprintable(character) && !kept.contains(&character);
+        assert!(!text.contains(is_unsafe), "{text:?}");
+    }
+}
+
 pub fn push_code(text: &mut String, character: char) {
     let code = u32::from(character);
     // Writing to a String cannot fail.
