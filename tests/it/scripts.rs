@@ -200,7 +200,9 @@ fn overlong_commands_are_refused() {
 fn a_signal_ends_a_waiting_script_with_a_plain_message() {
     for signal in ["TERM", "HUP"] {
         let sandbox = Sandbox::with_disk(&demo().0);
-        let mut child = sandbox.command(PROGRAM).spawn().unwrap();
+        // Under nohup the program would inherit the choice to ignore HUP.
+        let arguments = ["--default-signal=HUP", PROGRAM];
+        let mut child = sandbox.command("env").args(arguments).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         input.write_all(b"SELECT disk /DRAFT=kept\nWRITE 900\n").unwrap();
         let mut output = BufReader::new(child.stdout.take().unwrap());
