@@ -47,7 +47,7 @@ impl Identity {
         Ok(Self::from_metadata(&fs::metadata(path)?, path))
     }
 
-    pub(in crate::host) fn of_open(file: &File, path: &Path) -> io::Result<Self> {
+    pub(crate) fn of_open(file: &File, path: &Path) -> io::Result<Self> {
         Ok(Self::from_metadata(&file.metadata()?, path))
     }
 

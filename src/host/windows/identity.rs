@@ -64,7 +64,7 @@ impl Identity {
         Self::of_open(&standard_stream(path).unwrap_or_else(open)?, path)
     }
 
-    pub(in crate::host) fn of_open(file: &File, path: &Path) -> io::Result<Self> {
+    pub(crate) fn of_open(file: &File, path: &Path) -> io::Result<Self> {
         if let Some(name) = device_name(path) {
             return Ok(Self::Device(name));
         }

@@ -187,7 +187,9 @@ pub fn examine(
     let failed = Error::input(&path);
     let mut file =
         (kind == Kind::File).then(|| HostFile::open(&path)).transpose().map_err(&failed)?;
-    if file.is_some() && own.contains(&Identity::at(&path).map_err(&failed)?) {
+    if let Some(file) = &file
+        && own.contains(&file.identity(&path).map_err(&failed)?)
+    {
         return Ok((
             None,
             Some(Note::caveat(path.display(), "is left out: it belongs to the selected disk")),

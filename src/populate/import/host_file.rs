@@ -6,6 +6,7 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use crate::host::storage::Identity;
 use crate::vms::text::hex;
 
 const HEAD_BYTES: u64 = 32 << 10;
@@ -25,6 +26,10 @@ impl HostFile {
         let mut head = vec![0; metadata.len().min(HEAD_BYTES) as usize];
         file.read_exact(&mut head)?;
         Ok(Self { file, metadata, head })
+    }
+
+    pub fn identity(&self, path: &Path) -> io::Result<Identity> {
+        Identity::of_open(&self.file, path)
     }
 
     /// From its start, up to the length that it had when it was opened.

@@ -1,6 +1,7 @@
 //! Copies host files onto a volume.
 
 mod fdl;
+mod feed;
 mod form;
 mod host_file;
 mod lines;
@@ -8,20 +9,18 @@ mod manifest;
 mod request;
 mod walk;
 
-use std::io::BufRead;
-use std::path::Path;
+use std::thread;
 
 use rayon::prelude::*;
 
-use super::outlet::{Sink, write_zeros};
 use super::place::{Item, Spot, Tree};
 use super::{Error, Note, Placed, Properties, Spill, Transaction};
 use crate::host::storage::Identity;
 use crate::ods2::VolumeSet;
 use crate::progress::{Position, Progress};
 use crate::vms::VmsTime;
-use form::{Data, Origin};
-use host_file::HostFile;
+use feed::Feed;
+use form::Origin;
 pub use request::{Import, Treatment};
 use walk::Walk;
 
@@ -31,39 +30,6 @@ const FILES_PER_BATCH: usize = 2048;
 pub struct Imported {
     pub files: Vec<Placed>,
     pub notes: Vec<Note>,
-}
-
-fn changed(path: &Path) -> Error {
-    Error::refused(path.display(), "changed while it was being imported")
-}
-
-/// Gives `sink` the bytes of a file as the volume is to have them.
-fn produce(item: &Item<Origin>, sink: Sink<'_>) -> Result<(), Error> {
-    let (path, failed) = (&item.origin.path, Error::input(&item.origin.path));
-    match &item.origin.data {
-        Data::Given(bytes) => sink(bytes),
-        Data::Zeros => write_zeros(item.length, sink),
-        Data::Lines(conversion) => {
-            let mut file = HostFile::open(path).map_err(&failed)?;
-            let reader = file.reader().map_err(&failed)?;
-            match lines::encode(reader, *conversion, &item.properties.attributes, sink) {
-                Ok(_) => Ok(()),
-                Err(lines::Fault::Input(cause)) => Err(failed(cause)),
-                Err(lines::Fault::Output(error)) => Err(error),
-                Err(lines::Fault::Misfit) => Err(changed(path)),
-            }
-        }
-        Data::Exact => {
-            let mut file = HostFile::open(path).map_err(&failed)?;
-            let mut reader = file.reader().map_err(&failed)?;
-            while let bytes @ [_, ..] = reader.fill_buf().map_err(&failed)? {
-                let count = bytes.len();
-                sink(bytes)?;
-                reader.consume(count);
-            }
-            Ok(())
-        }
-    }
 }
 
 impl Import {
@@ -107,26 +73,23 @@ impl Import {
 
         let total = tree.items.iter().map(|item| item.length).sum();
         let (mut outlet, mut files, mut done) = (transaction.outlet(spill), Vec::new(), 0);
-        for Spot { place, name, id, room } in spots {
-            let item = &tree.items[place];
-            let Origin { path, doubts, .. } = &item.origin;
-            let end = done + item.length;
-            outlet.write_file(&room, |sink| {
-                produce(item, &mut |bytes| {
-                    done += bytes.len() as u64;
-                    if done > end {
-                        return Err(changed(path));
-                    }
-                    progress.step(Position::Byte(done), done, total)?;
-                    sink(bytes)
-                })
-            })?;
-            if done != end {
-                return Err(changed(path));
+        thread::scope(|scope| {
+            let in_order = spots.iter().map(|spot| &tree.items[spot.place]).collect();
+            let mut feed = Feed::start(scope, in_order);
+            for Spot { place, name, id, room } in spots {
+                let Item { origin: Origin { path, doubts, .. }, length, .. } = &tree.items[place];
+                outlet.write_file(&room, |sink| {
+                    feed.give(*length, &mut |bytes| {
+                        done += bytes.len() as u64;
+                        progress.step(Position::Byte(done), done, total)?;
+                        sink(bytes)
+                    })
+                })?;
+                let source = path.display().to_string();
+                files.push(Placed { name, id, source, bytes: *length, doubts: doubts.clone() });
             }
-            let source = path.display().to_string();
-            files.push(Placed { name, id, source, bytes: item.length, doubts: doubts.clone() });
-        }
+            feed.finish()
+        })?;
         Ok(Imported { files, notes: transaction.finish(outlet)? })
     }
 }
