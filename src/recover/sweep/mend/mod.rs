@@ -57,20 +57,28 @@ impl Reading {
     }
 }
 
-/// The changes that give `found` the fewest faults, if that is no more than it has.
-fn best_readings(evidence: &Evidence, lbn: Lbn, found: &Header, faults: u32) -> Vec<Reading> {
+/// Each change of one word that would put the checksum of `found` right, and leave it well formed.
+fn changes(found: &Header) -> impl Iterator<Item = Mend> {
     let change =
         (found.get(fh2::CHECKSUM) as u16).wrapping_sub(fh2::CHECKSUM.due_checksum(&found.0));
     // A stray word after the pointers is a fault too, so every word of the map that is set is tried.
     let in_use = found.map_span().start + 2 * found.get(fh2::MAP_INUSE) as usize;
-    let map = found.map_span().step_by(2).filter(|&at| at < in_use || word(&found.0, at) != 0);
-    let mut readings = Vec::new();
-    for at in (0..fh2::JOURNAL.offset).step_by(2).chain(map.filter(|&at| at >= fh2::JOURNAL.offset))
-    {
+    let map = found.map_span().step_by(2).filter(move |&at| at < in_use || word(&found.0, at) != 0);
+    let places =
+        (0..fh2::JOURNAL.offset).step_by(2).chain(map.filter(|&at| at >= fh2::JOURNAL.offset));
+    let mends = places.map(move |at| {
         let old = word(&found.0, at);
-        let mend = Mend { at, found: old, value: old.wrapping_add(change), is_certain: false };
+        Mend { at, found: old, value: old.wrapping_add(change), is_certain: false }
+    });
+    mends.filter(|mend| Header::is_well_formed(&mend.apply(found.clone()).0))
+}
+
+/// The changes that give `found` the fewest faults, if that is no more than it has.
+fn best_readings(evidence: &Evidence, lbn: Lbn, found: &Header, faults: u32) -> Vec<Reading> {
+    let mut readings = Vec::new();
+    for mend in changes(found) {
         let mut reading = Reading { mend, header: mend.apply(found.clone()), faults: 0 };
-        if (faults > 0 || reading.is_one_bit()) && Header::is_well_formed(&reading.header.0) {
+        if faults > 0 || reading.is_one_bit() {
             reading.faults = faults::count(evidence, lbn, &reading.header);
             readings.push(reading);
         }
@@ -146,7 +154,9 @@ impl Mender<'_> {
         progress: &dyn Progress,
     ) -> Result<Mends, Cancelled> {
         let mut mends = Mends::default();
-        if self.suspects.is_empty() {
+        // Any large disk has a few suspects by chance, and the evidence is costly to gather.
+        let mut suspects = self.suspects.iter().filter_map(|&lbn| self.read(lbn));
+        if suspects.all(|header| changes(&header).next().is_none()) {
             return Ok(mends);
         }
         let mut facts = BTreeMap::new();
