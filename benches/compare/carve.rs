@@ -9,12 +9,12 @@ use anyhow::Result;
 use crate::damaged::old_data;
 use crate::measure::{Bench, Contest, on, print_columns};
 use crate::media::real_files;
-use crate::volumes::{self, GIB};
+use crate::volumes::{self, GIB, PAGE};
 
 fn repeat(path: &Path, pattern: &[u8], bytes: u64) -> Result<()> {
     let mut file = File::create(path)?;
     for _ in 0..bytes.div_ceil(pattern.len() as u64) {
-        file.write_all(pattern)?;
+        pattern.chunks(PAGE).try_for_each(|page| file.write_all(page))?;
     }
     file.set_len(bytes)?;
     Ok(file.sync_all()?)
@@ -33,7 +33,7 @@ pub fn section(bench: &Bench) -> Result<()> {
     Contest::print_heading();
     repeat(&path, &old_data(&files, 2048, 8 << 20), 2 * GIB)?;
     row("2 GiB of real files without headers")?;
-    volumes::random(&path, 2 * GIB, 1 << 20)?;
+    volumes::random(&path, 2 * GIB, PAGE)?;
     row("2 GiB of random data")?;
     // The first block of each file, so that every block starts one that never ends.
     let starts: Vec<u8> =

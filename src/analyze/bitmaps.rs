@@ -32,11 +32,7 @@ impl Analysis<'_, '_> {
         let mut shared = Vec::new();
         for member in 0..self.set.members().len() {
             let blocks = self.check_storage_bitmap(member, &lost)?;
-            self.queue
-                .released
-                .entry(self.census.members[member].rvn)
-                .or_default()
-                .extend(blocks.iter().cloned());
+            self.queue.release(self.census.members[member].rvn, blocks.iter().cloned());
             shared.push(blocks);
         }
         let sharing = self.report_shared_blocks(&shared)?;
@@ -44,11 +40,7 @@ impl Analysis<'_, '_> {
             let slot = self.set.slot(id)?;
             if self.reporter.offer(findings::lost_extension().of(&slot))? {
                 self.set.retire(&slot)?;
-                self.queue
-                    .released
-                    .entry(id.rvn)
-                    .or_default()
-                    .extend(slot.header.extents().map(|extent| extent.blocks()));
+                self.queue.release(id.rvn, slot.header.extents().map(|extent| extent.blocks()));
             }
         }
         self.separate_files(sharing, &shared)
@@ -91,11 +83,7 @@ impl Analysis<'_, '_> {
                 findings::unreadable_storage_bitmap(Vbn(2 + first / per_block), rvn),
             )? {
                 volume.device().write(lbn, &[0; BLOCK_SIZE])?;
-                self.queue
-                    .released
-                    .entry(rvn.0)
-                    .or_default()
-                    .insert(Lbn(first)..Lbn(first + per_block));
+                self.queue.release(rvn.0, [Lbn(first)..Lbn(first + per_block)]);
             }
         }
         let mut wrongly_free = without(&without(&free, &unowned), &stranded);

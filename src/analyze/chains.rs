@@ -208,11 +208,10 @@ impl Analysis<'_, '_> {
                 slot.header.tidy_map();
                 if inside < extents.len() {
                     slot.header.set_extents(&extents[..inside]);
-                    self.queue
-                        .released
-                        .entry(slot.id.rvn)
-                        .or_default()
-                        .extend(extents[inside..].iter().map(|extent| extent.blocks()));
+                    self.queue.release(
+                        slot.id.rvn,
+                        extents[inside..].iter().map(|extent| extent.blocks()),
+                    );
                     self.census.forget_claims(slot.id, &extents[inside..]);
                 }
                 self.set.store(slot)?;

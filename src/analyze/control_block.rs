@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::Reporter;
 use super::findings::{self, Rvn};
-use super::patched::Patched;
-use crate::device::BlockDevice;
+use crate::device::{BlockDevice, Overlay};
 use crate::ods2::fields::scb;
 use crate::ods2::{
     Claims, Error, FileId, HomeBlock, Slot, StorageBitmap, StorageControlBlock, Volume,
@@ -170,5 +169,5 @@ pub fn check(
         device.write(lbn, &block)?;
         return Ok(Some(device));
     }
-    Ok(Some(Arc::new(Patched { device, lbn, block })))
+    Ok(Some(Arc::new(Overlay::of_one(device, lbn, block))))
 }

@@ -13,7 +13,6 @@ mod headers;
 mod links;
 mod lost;
 mod lost_directories;
-mod patched;
 mod postponed;
 mod quotas;
 mod read_check;
@@ -23,6 +22,7 @@ pub mod usage;
 mod volumes;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use findings::Finding;
@@ -251,6 +251,12 @@ struct Queue {
     volume_list: Option<Vec<u8>>,
     /// The files whose wrong link count is to stay.
     link_counts_left: FxHashSet<FileId>,
+}
+
+impl Queue {
+    fn release(&mut self, rvn: u8, runs: impl IntoIterator<Item = Range<Lbn>>) {
+        self.released.entry(rvn).or_default().extend(runs);
+    }
 }
 
 struct Analysis<'a, 'b> {

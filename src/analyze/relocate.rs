@@ -101,7 +101,7 @@ impl Analysis<'_, '_> {
         repair: impl FnOnce(&mut Editor) -> Result<(), Error>,
     ) -> Result<(), Error> {
         for (_, rvn, extent) in self.set.blocks_of(old).extents() {
-            self.queue.released.entry(rvn).or_default().insert(extent.blocks());
+            self.queue.release(rvn, [extent.blocks()]);
         }
         self.attempt(repair, || findings::cannot_repair().of(file))?;
         Ok(())

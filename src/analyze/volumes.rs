@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::findings::{self, Rvn};
-use super::patched::Patched;
 use super::{Analysis, Reporter, control_block, core};
-use crate::device::{BlockDevice, Lbn};
+use crate::device::{BlockDevice, Lbn, Overlay};
 use crate::ods2::fields::fh2;
 use crate::ods2::volume_list;
 use crate::ods2::{
@@ -147,16 +146,13 @@ fn check_index_headers(
     let rewrite = match device.read_block(other_lbn).map(Header) {
         Ok(other) if !uses_backup && agrees(&other) => false,
         Ok(_) => reporter.offer_if(is_mapped, finding)?,
-        Err(_) => reporter.offer_rewrite(
-            &**device,
-            if is_mapped { other_lbn } else { Lbn(u64::MAX) },
-            finding,
-        )?,
+        Err(_) if is_mapped => reporter.offer_rewrite(&**device, other_lbn, finding)?,
+        Err(_) => reporter.offer_if(false, finding)?,
     };
     if rewrite {
         device.write(other_lbn, &good.0)?;
     } else if uses_backup {
-        return Ok(Arc::new(Patched { device: Arc::clone(device), lbn: primary, block: good.0 }));
+        return Ok(Arc::new(Overlay::of_one(Arc::clone(device), primary, good.0)));
     }
     Ok(Arc::clone(device))
 }

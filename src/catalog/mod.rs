@@ -29,7 +29,9 @@ pub use file::{File, State};
 pub(crate) use limits::version_limits;
 pub(crate) use routes::Link;
 pub(crate) use selector::{Coverage, Match, Selector, States};
-pub(crate) use source::{DirectoryAlias, MapTest, Source, Unread, Visitor};
+pub(crate) use source::{
+    DirectoryAlias, Listed, Lister, MapTest, Renderer, Source, Unread, Visitor,
+};
 pub use verdict::{Doubt, Verdict};
 pub(crate) use versions::{Rank, Versions};
 pub(crate) use watched::Watched;

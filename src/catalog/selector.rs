@@ -83,6 +83,11 @@ impl Selector {
         self.is_by_name() && self.states != States::Valid && self.excluded.is_empty()
     }
 
+    /// Whether it tests nothing at all.
+    pub fn takes_all(&self) -> bool {
+        self.is_by_name_alone() && self.states == States::All && self.specs.is_empty()
+    }
+
     /// The tests that have nothing to do with names.
     fn passes(&self, file: &File) -> bool {
         let has_state = match (self.states, file.state) {

@@ -13,6 +13,15 @@ use crate::progress::{Cancelled, Progress};
 use crate::vms::DirectoryPath;
 
 pub type Visitor<'a> = &'a mut dyn FnMut(&File) -> Result<(), Cancelled>;
+/// Adds the line for a file to a text.
+pub type Renderer<'a> = &'a (dyn Fn(&File, &mut String) + Sync);
+pub type Lister<'a> = &'a mut dyn FnMut(Listed<'_>) -> Result<(), Cancelled>;
+
+pub enum Listed<'a> {
+    File(&'a File),
+    /// What the renderer made of a live file that has one name.
+    Line(&'a str),
+}
 
 /// What a visit could not read, so that there may be files which it did not show.
 #[derive(Debug, Default)]
@@ -61,6 +70,16 @@ impl MapTest {
 pub trait Source: Send + Sync {
     /// Shows every file once, whatever its state, in the order in which they are stored.
     fn visit(&self, progress: &dyn Progress, visit: Visitor<'_>) -> Result<Unread, Error>;
+
+    /// A visit for a long listing, in which a source may `render` files on several threads.
+    fn list(
+        &self,
+        progress: &dyn Progress,
+        _render: Option<Renderer<'_>>,
+        list: Lister<'_>,
+    ) -> Result<Unread, Error> {
+        self.visit(progress, &mut |file| list(Listed::File(file)))
+    }
 
     /// A file that a visit has shown, with all of its names. It is not asked for one that is missing.
     fn file(&self, key: Key, progress: &dyn Progress) -> Result<File, Error>;

@@ -127,7 +127,8 @@ impl Terminal {
         for character in String::from_utf8_lossy(&ahead).chars() {
             match character {
                 '\x7F' | '\x08' => drop(text.pop()),
-                _ => text.extend(Some(character).filter(|character| !character.is_control())),
+                _ if character.is_control() => {}
+                _ => text.push(character),
             }
         }
         let typed = if end.is_some() {

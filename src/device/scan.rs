@@ -40,11 +40,26 @@ enum Job {
     Unreadable(Range<Lbn>),
 }
 
+enum Chunk {
+    Lent(View),
+    Copied(Vec<u8>),
+}
+
+impl Chunk {
+    /// The bytes of `blocks`, given the block that the chunk starts with.
+    fn part(&self, first: Lbn, blocks: &Range<Lbn>) -> &[u8] {
+        let bytes = match self {
+            Self::Lent(view) => (**view).as_ref(),
+            Self::Copied(buffer) => buffer,
+        };
+        &bytes[bytes_from(first, blocks)]
+    }
+}
+
 enum Done<T> {
     Read {
         blocks: Range<Lbn>,
-        bytes: View,
-        is_lent: bool,
+        chunk: Chunk,
         results: Vec<(Range<Lbn>, T)>,
         unreadable: RangeSet<Lbn>,
     },
@@ -56,15 +71,20 @@ pub struct Scan<'a> {
     device: &'a dyn BlockDevice,
     blocks: Range<Lbn>,
     skip_holes: bool,
-}
-
-fn bytes_of(chunk: &View, first: Lbn, blocks: Range<Lbn>) -> &[u8] {
-    &(**chunk).as_ref()[bytes_from(first, &blocks)]
+    may_map: bool,
+    /// Buffers that have been delivered. The last is used first, while the processor has it cached.
+    spare: Mutex<Vec<Vec<u8>>>,
 }
 
 impl<'a> Scan<'a> {
     pub fn new(device: &'a dyn BlockDevice, blocks: Range<Lbn>) -> Self {
-        Self { device, blocks, skip_holes: false }
+        Self { device, blocks, skip_holes: false, may_map: false, spare: Mutex::default() }
+    }
+
+    /// Borrows the host's cache instead of copying it. That is faster for work that looks at only a
+    /// few bytes of most blocks, and for a scan that is too short to repay its buffers.
+    pub fn mapping(self) -> Self {
+        Self { may_map: true, ..self }
     }
 
     /// Whether the holes of a sparse image arrive as [`Piece::Zeros`] instead of being read.
@@ -175,11 +195,15 @@ impl<'a> Scan<'a> {
             Job::Unreadable(blocks) => return Done::Unreadable(blocks),
         };
         let count = blocks.end.0 - blocks.start.0;
-        let lent =
-            (count >= SHORTEST_VIEW).then(|| self.device.view(blocks.start, count)).flatten();
-        let Some(bytes) = lent else { return self.read(blocks, work, stop) };
-        let results = vec![(blocks.clone(), work(blocks.start, (*bytes).as_ref()))];
-        Done::Read { blocks, bytes, is_lent: true, results, unreadable: RangeSet::new() }
+        if self.may_map
+            && count >= SHORTEST_VIEW
+            && let Some(view) = self.device.view(blocks.start, count)
+        {
+            let results = vec![(blocks.clone(), work(blocks.start, (*view).as_ref()))];
+            let chunk = Chunk::Lent(view);
+            return Done::Read { blocks, chunk, results, unreadable: RangeSet::new() };
+        }
+        self.read(blocks, work, stop)
     }
 
     fn read<T>(
@@ -188,19 +212,21 @@ impl<'a> Scan<'a> {
         work: &impl Fn(Lbn, &[u8]) -> T,
         stop: &AtomicBool,
     ) -> Done<T> {
-        let mut buffer = vec![0; (blocks.end.0 - blocks.start.0) as usize * BLOCK_SIZE];
+        let mut buffer = self.spare.lock().pop().unwrap_or_default();
+        // Not zeros, so that a device which left its holes unfilled would fail on a small disk too.
+        buffer.resize((blocks.end.0 - blocks.start.0) as usize * BLOCK_SIZE, 0xA5);
         let unreadable = read_until(stop, self.device, blocks.start, &mut buffer);
-        let bytes: View = Box::new(buffer);
+        let chunk = Chunk::Copied(buffer);
         let worked =
-            |run: Range<Lbn>| (run.clone(), work(run.start, bytes_of(&bytes, blocks.start, run)));
+            |run: Range<Lbn>| (run.clone(), work(run.start, chunk.part(blocks.start, &run)));
         let results = unreadable.gaps(&blocks).map(worked).collect();
-        Done::Read { blocks, bytes, is_lent: false, results, unreadable }
+        Done::Read { blocks, chunk, results, unreadable }
     }
 
     /// The blocks of a job, if they were lent and the file has lost some of them since.
     fn gone_from<T>(&self, done: &Done<T>) -> Option<Range<Lbn>> {
-        let Done::Read { blocks, bytes, is_lent: true, .. } = done else { return None };
-        self.is_gone(blocks, bytes).then(|| blocks.clone())
+        let Done::Read { blocks, chunk: Chunk::Lent(view), .. } = done else { return None };
+        self.is_gone(blocks, view).then(|| blocks.clone())
     }
 
     fn is_gone(&self, blocks: &Range<Lbn>, lent: &View) -> bool {
@@ -216,18 +242,22 @@ impl<'a> Scan<'a> {
         sink: &mut impl FnMut(Piece<'_, T>) -> Result<(), E>,
     ) -> Result<Lbn, E> {
         match done {
-            Done::Read { blocks, bytes, is_lent, results, unreadable } => {
+            Done::Read { blocks, chunk, results, unreadable } => {
                 all_unreadable.extend(unreadable);
                 for (run, result) in results {
                     sink(Piece::Data {
                         first: run.start,
-                        bytes: bytes_of(&bytes, blocks.start, run),
+                        bytes: chunk.part(blocks.start, &run),
                         result,
                     })?;
                 }
-                // The sink may have been given zeros, and it is too late to read again.
-                if is_lent && self.is_gone(&blocks, &bytes) {
-                    all_unreadable.insert(blocks.clone());
+                match chunk {
+                    // The sink may have been given zeros, and it is too late to read again.
+                    Chunk::Lent(view) if self.is_gone(&blocks, &view) => {
+                        all_unreadable.insert(blocks.clone());
+                    }
+                    Chunk::Lent(_) => {}
+                    Chunk::Copied(buffer) => self.spare.lock().push(buffer),
                 }
                 Ok(blocks.end)
             }

@@ -46,7 +46,9 @@ pub(super) fn read_until(
             }
         }
         next = skipped.end;
-        unreadable.extend(Some(skipped).filter(|run| !run.is_empty()));
+        if !skipped.is_empty() {
+            unreadable.insert(skipped);
+        }
     }
     for blocks in unreadable.iter() {
         buffer[span(blocks.clone())].fill(0);

@@ -106,9 +106,9 @@ impl Page {
         if is_formula || has_divider {
             let cell = self.take_from(start);
             self.put(if is_formula { "\"'" } else { "\"" });
-            cell.split_inclusive('"').for_each(|piece| {
+            for piece in cell.split_inclusive('"') {
                 self.put(piece).put(if piece.ends_with('"') { "\"" } else { "" });
-            });
+            }
             self.put("\"");
         }
     }

@@ -74,6 +74,7 @@ pub(crate) use paths::lost_directory;
 pub(crate) use recognise::BlockKind;
 pub use scb::StorageControlBlock;
 pub use set::{SetError, VolumeSet};
+pub(crate) use slot::SlotOrLine;
 pub use slot::{Generation, Slot};
 pub use storage_bitmap::StorageBitmap;
 pub use volume::Volume;

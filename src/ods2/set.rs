@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use std::sync::Arc;
 
-use super::{Error, FileId, Generation, HomeBlock, Slot, Volume};
+use super::{Error, FileId, Generation, HomeBlock, Slot, SlotOrLine, Volume};
 use crate::device::BlockDevice;
 use crate::progress::{Cancelled, Progress};
 use crate::vms::text::printable;
@@ -170,21 +170,21 @@ impl VolumeSet {
         progress: &dyn Progress,
         mut visit: impl FnMut(&Slot) -> Result<(), E>,
     ) -> Result<Vec<(u8, Range<u32>)>, E> {
-        self.for_each_prepared_slot(progress, |_| (), |slot, ()| visit(slot))
+        self.for_each_slot_or_line(progress, |_, _| (), |item| item.with_slot(&mut visit))
     }
 
-    /// The same, with what `prepare` has made of each on the scanner's threads.
-    pub(crate) fn for_each_prepared_slot<T: Send, E: From<Cancelled>>(
+    /// See [`Volume::for_each_slot_or_line`].
+    pub(crate) fn for_each_slot_or_line<E: From<Cancelled>>(
         &self,
         progress: &dyn Progress,
-        prepare: impl Fn(&Slot) -> T + Sync,
-        mut visit: impl FnMut(&Slot, T) -> Result<(), E>,
+        render: impl Fn(&Slot, &mut String) + Sync,
+        mut visit: impl FnMut(SlotOrLine<'_>) -> Result<(), E>,
     ) -> Result<Vec<(u8, Range<u32>)>, E> {
         let mut unreadable = Vec::new();
         for volume in &self.members {
             unreadable.extend(
                 volume
-                    .for_each_prepared_slot(progress, &prepare, &mut visit)?
+                    .for_each_slot_or_line(progress, &render, &mut visit)?
                     .into_iter()
                     .map(|numbers| (volume.rvn(), numbers)),
             );

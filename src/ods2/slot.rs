@@ -61,3 +61,20 @@ impl Slot {
         self.state == HeaderState::Valid && self.generation == Generation::Current
     }
 }
+
+/// What a pass over the index yields for a slot.
+pub enum SlotOrLine<'a> {
+    Slot(&'a Slot),
+    /// The line that the caller has made of the slot with this FID.
+    Line(FileId, &'a str),
+}
+
+impl SlotOrLine<'_> {
+    /// For a pass that makes no lines.
+    pub fn with_slot<E>(self, visit: impl FnOnce(&Slot) -> Result<(), E>) -> Result<(), E> {
+        match self {
+            Self::Slot(slot) => visit(slot),
+            Self::Line(..) => Ok(()),
+        }
+    }
+}

@@ -1,3 +1,4 @@
+use std::ops::Range;
 use std::sync::Arc;
 
 use rangemap::RangeSet;
@@ -7,7 +8,7 @@ use super::found::{Found, FoundHeaders};
 use super::successor::Successor;
 use super::{
     Error, FileId, Generation, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
-    StorageControlBlock, Vbn,
+    SlotOrLine, StorageControlBlock, Vbn,
 };
 use crate::device::{Block, BlockDevice, DeviceError, Lbn, Piece, Scan, Suspect};
 use crate::progress::{Cancelled, Position, Progress};
@@ -33,11 +34,12 @@ pub struct Volume {
 }
 
 /// A slot without its bytes, as one thread hands it to another.
-struct Examined<T> {
+struct Examined {
     id: FileId,
     lbn: Lbn,
     state: HeaderState,
-    made: T,
+    /// Where its line is in the text of its chunk.
+    line: Range<usize>,
 }
 
 impl Volume {
@@ -270,20 +272,21 @@ impl Volume {
         progress: &dyn Progress,
         mut visit: impl FnMut(&Slot) -> Result<(), E>,
     ) -> Result<RangeSet<u32>, E> {
-        self.for_each_prepared_slot(progress, |_| (), |slot, ()| visit(slot))
+        self.for_each_slot_or_line(progress, |_, _| (), |item| item.with_slot(&mut visit))
     }
 
-    /// The same, with what `prepare` has made of each on the scanner's threads.
-    pub(crate) fn for_each_prepared_slot<T: Send, E: From<Cancelled>>(
+    /// The same, but `render` sees each slot first, on the scanner's threads. If it adds a line to
+    /// the text, that is visited in place of the slot.
+    pub(crate) fn for_each_slot_or_line<E: From<Cancelled>>(
         &self,
         progress: &dyn Progress,
-        prepare: impl Fn(&Slot) -> T + Sync,
-        mut visit: impl FnMut(&Slot, T) -> Result<(), E>,
+        render: impl Fn(&Slot, &mut String) + Sync,
+        mut visit: impl FnMut(SlotOrLine<'_>) -> Result<(), E>,
     ) -> Result<RangeSet<u32>, E> {
         let index = match &self.index {
             Index::None => return Ok(RangeSet::new()),
             Index::Found(headers) => {
-                let visit = |slot: &Slot| visit(slot, prepare(slot));
+                let visit = |slot: &Slot| visit(SlotOrLine::Slot(slot));
                 return headers.for_each_slot(&*self.device, self.rvn, progress, visit);
             }
             Index::File(index) => index,
@@ -293,9 +296,10 @@ impl Volume {
         let number_of = |block: Lbn| (block.0 + 1 - factor) as u32;
         let by_file =
             |block, done, total| progress.step(Position::File(number_of(block)), done, total);
-        let scan =
-            Scan::new(index.blocks(), Lbn(factor)..Lbn(factor) + slots.into()).skipping_holes(true);
-        let examine = |place: Lbn, block: &Block| {
+        let scan = Scan::new(index.blocks(), Lbn(factor)..Lbn(factor) + slots.into())
+            .skipping_holes(true)
+            .mapping();
+        let examine = |place: Lbn, block: &Block, text: &mut String| {
             let (_, lbn) = index.blocks().locate(Vbn::of(place))?;
             let slot = Slot::new(self.rvn, number_of(place), lbn, Header(*block));
             // Past the end-of-file mark lies whatever the disk held before.
@@ -304,20 +308,30 @@ impl Volume {
             } else {
                 slot.state == HeaderState::Valid
             };
-            counts.then(|| Examined { id: slot.id, lbn, state: slot.state, made: prepare(&slot) })
+            if !counts {
+                return None;
+            }
+            let start = text.len();
+            render(&slot, text);
+            Some(Examined { id: slot.id, lbn, state: slot.state, line: start..text.len() })
         };
         let unreadable = scan.run_reporting(
             by_file,
             |first, bytes| {
-                let blocks = bytes.as_chunks().0.iter().enumerate();
-                blocks.map(|(at, block)| examine(first + at as u64, block)).collect::<Vec<_>>()
+                let (blocks, mut text) = (bytes.as_chunks().0.iter().enumerate(), String::new());
+                let slots = blocks.map(|(at, block)| examine(first + at as u64, block, &mut text));
+                (slots.collect::<Vec<_>>(), text)
             },
             |piece| {
-                let Piece::Data { bytes, result, .. } = piece else { return Ok(()) };
-                for (block, examined) in bytes.as_chunks().0.iter().zip(result) {
-                    let Some(Examined { id, lbn, state, made }) = examined else { continue };
-                    let generation = Generation::Current;
-                    visit(&Slot { id, lbn, header: Header(*block), state, generation }, made)?;
+                let Piece::Data { bytes, result: (slots, text), .. } = piece else { return Ok(()) };
+                for (block, examined) in bytes.as_chunks().0.iter().zip(slots) {
+                    let Some(Examined { id, lbn, state, line }) = examined else { continue };
+                    if line.is_empty() {
+                        let (header, generation) = (Header(*block), Generation::Current);
+                        visit(SlotOrLine::Slot(&Slot { id, lbn, header, state, generation }))?;
+                    } else {
+                        visit(SlotOrLine::Line(id, &text[line]))?;
+                    }
                 }
                 Ok::<(), E>(())
             },

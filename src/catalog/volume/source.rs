@@ -5,14 +5,15 @@ use super::doubts::{self, Suspicion};
 use super::owners::Owners;
 use crate::catalog::Body;
 use crate::catalog::{
-    Contents, DirectoryAlias, Doubt, Error, File, Key, MapTest, Name, Source, State, Unread,
-    Visitor,
+    Contents, DirectoryAlias, Doubt, Error, File, Key, Listed, Lister, MapTest, Name, Renderer,
+    Source, State, Unread, Visitor,
 };
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::ods2::fields::fh2;
 use crate::ods2::names::{LostEntry, Namer, Names};
 use crate::ods2::{
-    self, Date, Extent, FileId, HeaderState, Paths, Pointer, Slot, Span, Vbn, Volume, VolumeSet,
+    self, Date, Extent, FileId, HeaderState, Paths, Pointer, Slot, SlotOrLine, Span, Vbn, Volume,
+    VolumeSet,
 };
 use crate::ods2::{Chain, Damage, FileReader};
 use crate::progress::{Cancelled, Progress, Unwatched};
@@ -220,30 +221,55 @@ impl VolumeSource {
 
 impl Source for VolumeSource {
     fn visit(&self, progress: &dyn Progress, visit: Visitor<'_>) -> Result<Unread, Error> {
+        self.list(progress, None, &mut |listed| match listed {
+            Listed::File(file) => visit(file),
+            Listed::Line(_) => Ok(()),
+        })
+    }
+
+    fn list(
+        &self,
+        progress: &dyn Progress,
+        render: Option<Renderer<'_>>,
+        list: Lister<'_>,
+    ) -> Result<Unread, Error> {
         self.check_mapped()?;
         let mut namer = self.namer(progress)?;
         let mut orphans = Vec::new();
         let names = self.names(progress)?;
-        let sole_name = |slot: &Slot| names.sole_name(slot);
-        let headers = self.set.for_each_prepared_slot(progress, sole_name, |slot, sole_name| {
+        let render_if_ordinary = |slot: &Slot, text: &mut String| {
+            if let Some(render) = render
+                && slot.is_live()
+                && slot.is_primary()
+                && let Some(name) = names.sole_name(slot)
+            {
+                render(&self.file_of(slot, name), text);
+            }
+        };
+        let headers = self.set.for_each_slot_or_line(progress, render_if_ordinary, |item| {
+            let slot = match item {
+                SlotOrLine::Slot(slot) => slot,
+                SlotOrLine::Line(id, line) => {
+                    namer.meet(id);
+                    return list(Listed::Line(line));
+                }
+            };
             if slot.state.is_header() {
                 namer.meet(slot.id);
             }
-            if self.is_orphan(slot) {
+            if slot.is_primary() {
+                list(Listed::File(&self.named_file(slot, &mut namer)))?;
+            } else if self.is_orphan(slot) {
                 orphans.push(slot.clone());
             }
-            match sole_name {
-                _ if !slot.is_primary() => Ok(()),
-                Some(name) => visit(&self.file_of(slot, name)),
-                None => visit(&self.named_file(slot, &mut namer)),
-            }
+            Ok(())
         })?;
         let linked: BTreeSet<_> = orphans.iter().filter_map(Slot::extension).collect();
         for first in orphans.iter().filter(|slot| !linked.contains(&slot.id)) {
-            visit(&self.remnant(first, &mut namer))?;
+            list(Listed::File(&self.remnant(first, &mut namer)))?;
         }
         for entry in namer.lost_entries() {
-            visit(&Self::missing_file(entry))?;
+            list(Listed::File(&Self::missing_file(entry)))?;
         }
         Ok(Unread { headers, losses: Vec::new() })
     }

@@ -1,12 +1,16 @@
 //! The listing of V5.4: a line for each header, in the order of the index file.
 
+use std::fmt::Write;
+
 use serde_json::json;
 
 use crate::catalog::{
-    Description, Doubt, File, Match, Name, Selector, Source, State, States, describe,
+    Description, Doubt, File, Listed, Match, Name, Selector, Source, State, States, Unread,
+    describe,
 };
 use crate::dcl::Command;
 use crate::ods2::{FileId, Generation};
+use crate::progress::Held;
 use crate::rms::RightsList;
 use crate::session::display::{ListingLine, attribute_lines, header_lines, state_mark};
 use crate::session::{Failure, Outcome, Output, messages};
@@ -69,6 +73,28 @@ fn show(
     parts.iter().try_for_each(|lines| out.line(format_args!("\n{}\n", lines.join("\n"))))
 }
 
+/// The longest listing there is, so the catalog makes the lines of ordinary files on several
+/// threads. Returns how many those were; the other files go to `each`.
+fn list_all(
+    catalog: &dyn Source,
+    out: &Output<'_>,
+    mut each: impl FnMut(Match<'_>) -> Outcome,
+) -> Result<(usize, Unread), Failure> {
+    let render = |file: &File, text: &mut String| {
+        // Writing to a String cannot fail.
+        let _ = write!(text, "{}", ListingLine { file, name: &file.name });
+    };
+    let (mut lines, mut held) = (0, Held::default());
+    let unread = catalog.list(out, Some(&render), &mut |listed| match listed {
+        Listed::File(file) => held.hold(each(Match { file, name: &file.name, others: &[] })),
+        Listed::Line(line) => {
+            lines += 1;
+            held.hold(out.line(line))
+        }
+    });
+    Ok((lines, unread.map_err(|error| held.or(error))?))
+}
+
 /// Returns how many files there were.
 pub fn list(
     catalog: &dyn Source,
@@ -78,7 +104,7 @@ pub fn list(
     out: &Output<'_>,
 ) -> Result<usize, Failure> {
     let (is_full, mut listed, mut missing) = (command.has("FULL"), 0, Vec::new());
-    let coverage = selector.run(catalog, out, |found| {
+    let mut each = |found: Match<'_>| {
         if found.file.state == State::Missing {
             missing.push((found.file.id, found.name.to_string()));
             return Ok(());
@@ -91,9 +117,16 @@ pub fn list(
         }
         listed += 1;
         show(catalog, &found, is_full, rights, out)
-    })?;
-    out.unread_headers(&coverage.unread)?;
-    if !coverage.unread.headers.is_empty() && !selector.is_by_name() {
+    };
+    let unread = if selector.takes_all() && !is_full && !out.is_json() {
+        let (lines, unread) = list_all(catalog, out, each)?;
+        listed += lines;
+        unread
+    } else {
+        selector.run(catalog, out, &mut each)?.unread
+    };
+    out.unread_headers(&unread)?;
+    if !unread.headers.is_empty() && !selector.is_by_name() {
         // Nothing can rule out a file whose header is unreadable, but its name.
         let by_name = Selector {
             specs: selector.specs.clone(),
@@ -108,7 +141,7 @@ pub fn list(
         })?;
     }
     for (id, path) in missing {
-        if coverage.unread.has_header(id) || listed == 0 && selector.is_by_name() {
+        if unread.has_header(id) || listed == 0 && selector.is_by_name() {
             out.say(messages::lost_entry(&path, id))?;
         }
     }

@@ -164,9 +164,9 @@ impl Reporter<'_> {
         ] {
             self.line.extend(part.as_bytes());
         }
-        [&in_hex[..], b")", owner.as_bytes(), b"\n"]
-            .into_iter()
-            .for_each(|part| self.line.extend(part));
+        for part in [&in_hex[..], b")", owner.as_bytes(), b"\n"] {
+            self.line.extend(part);
+        }
         self.out.bytes(&self.line)
     }
 

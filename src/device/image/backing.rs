@@ -170,8 +170,8 @@ impl Backing {
 
     /// The file is read-only afterwards, even if its last writes cannot be flushed.
     pub fn stop_writing(&self) -> Result<(), OpenError> {
-        let flushed = self.writer.write().take().map_or(Ok(()), |last| last.flush());
-        flushed.map_err(|cause| OpenError::Unflushed { path: self.path.clone(), cause })
+        let Some(last) = self.writer.write().take() else { return Ok(()) };
+        last.flush().map_err(|cause| OpenError::Unflushed { path: self.path.clone(), cause })
     }
 
     pub fn write(&self, at: u64, data: &[u8]) -> io::Result<()> {

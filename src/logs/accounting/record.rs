@@ -174,7 +174,10 @@ impl<'a> Record<'a> {
         match self.bytes.len() {
             length if length < shortest => return Err(Flaw::Short),
             177.. => return Err(Flaw::Type),
-            _ => parts.iter().chain(&[Part::Flat]).for_each(|&part| self.set(part, self.bytes)),
+            _ => {}
+        }
+        for &part in parts.iter().chain(&[Part::Flat]) {
+            self.set(part, self.bytes);
         }
         Ok(Self { kind, code, subtype, ..self })
     }

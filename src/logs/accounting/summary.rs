@@ -174,10 +174,9 @@ impl Summary {
             page.end();
         }
         let add_to = |totals: &mut [u64]| {
-            totals
-                .iter_mut()
-                .zip(&self.items)
-                .for_each(|(total, item)| *total = item.add(*total, record));
+            for (total, item) in totals.iter_mut().zip(&self.items) {
+                *total = item.add(*total, record);
+            }
         };
         match self.totals.get_mut(page.bytes()) {
             Some(totals) => add_to(totals),

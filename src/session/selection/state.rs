@@ -284,9 +284,9 @@ impl Selection {
     }
 
     pub(super) fn gather_forced_reads(&mut self) {
-        self.members
-            .iter_mut()
-            .for_each(|member| member.forced_reads.extend(member.disk.take_forced_reads()));
+        for member in &mut self.members {
+            member.forced_reads.extend(member.disk.take_forced_reads());
+        }
     }
 
     pub fn warn_of_forced_reads(&mut self, out: &Output<'_>) -> Outcome {
