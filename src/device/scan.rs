@@ -1,9 +1,10 @@
 //! The one scanner: chunked, parallel, cancellable and tolerant of bad blocks.
 
+use std::hint::black_box;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use rangemap::RangeSet;
@@ -76,15 +77,37 @@ pub struct Scan<'a> {
     spare: Mutex<Vec<Vec<u8>>>,
 }
 
+/// A map is nearly free where the host caches a file in large units, and costs more than a copy
+/// where it caches single pages. Only a trial tells which, and a short scan does not repay one.
+fn is_mapping_faster(device: &dyn BlockDevice, blocks: &Range<Lbn>) -> bool {
+    const TRIALS: u64 = 3;
+    const PAGE: usize = 4096;
+    if blocks.end.0.saturating_sub(blocks.start.0) < 64 * CHUNK_BLOCKS {
+        return true;
+    }
+    let (mut mapping, mut copying, mut buffer) = (Duration::MAX, Duration::MAX, Vec::new());
+    for chunk in 0..TRIALS {
+        let (first, start) = (blocks.start + chunk * CHUNK_BLOCKS, Instant::now());
+        let Some(view) = device.view(first, CHUNK_BLOCKS) else { return true };
+        black_box((*view).as_ref().iter().step_by(PAGE).max());
+        drop(view);
+        mapping = mapping.min(start.elapsed());
+
+        buffer.resize(CHUNK_BLOCKS as usize * BLOCK_SIZE, 0);
+        let start = Instant::now();
+        if device.read(first, &mut buffer).is_err() {
+            return true;
+        }
+        copying = copying.min(start.elapsed());
+    }
+    // A copy also brings the bytes into the processor's cache.
+    2 * mapping < copying
+}
+
 impl<'a> Scan<'a> {
     pub fn new(device: &'a dyn BlockDevice, blocks: Range<Lbn>) -> Self {
-        Self { device, blocks, skip_holes: false, may_map: false, spare: Mutex::default() }
-    }
-
-    /// Borrows the host's cache instead of copying it. That is faster for work that looks at only a
-    /// few bytes of most blocks, and for a scan that is too short to repay its buffers.
-    pub fn mapping(self) -> Self {
-        Self { may_map: true, ..self }
+        let may_map = is_mapping_faster(device, &blocks);
+        Self { device, blocks, skip_holes: false, may_map, spare: Mutex::default() }
     }
 
     /// Whether the holes of a sparse image arrive as [`Piece::Zeros`] instead of being read.

@@ -93,9 +93,8 @@ pub fn sweep(
     progress: &dyn Progress,
 ) -> Result<Swept, Cancelled> {
     let (mut slots, mut is_partial) = (Vec::new(), false);
-    let scan = Scan::new(device, Lbn(0)..Lbn(device.blocks().min(MOST_BLOCKS)))
-        .skipping_holes(true)
-        .mapping();
+    let scan =
+        Scan::new(device, Lbn(0)..Lbn(device.blocks().min(MOST_BLOCKS))).skipping_holes(true);
     let unreadable = scan.run(progress, headers_in, |piece| {
         if let Piece::Data { result, .. } = piece {
             slots.extend(result);

@@ -296,9 +296,8 @@ impl Volume {
         let number_of = |block: Lbn| (block.0 + 1 - factor) as u32;
         let by_file =
             |block, done, total| progress.step(Position::File(number_of(block)), done, total);
-        let scan = Scan::new(index.blocks(), Lbn(factor)..Lbn(factor) + slots.into())
-            .skipping_holes(true)
-            .mapping();
+        let scan =
+            Scan::new(index.blocks(), Lbn(factor)..Lbn(factor) + slots.into()).skipping_holes(true);
         let examine = |place: Lbn, block: &Block, text: &mut String| {
             let (_, lbn) = index.blocks().locate(Vbn::of(place))?;
             let slot = Slot::new(self.rvn, number_of(place), lbn, Header(*block));

@@ -43,7 +43,7 @@ pub fn find_headers<E: From<Cancelled>>(
         };
         bytes.as_chunks().0.iter().enumerate().filter(is_hit).map(|(index, _)| index).collect()
     };
-    Scan::new(device, blocks).skipping_holes(true).mapping().run(progress, work, |piece| {
+    Scan::new(device, blocks).skipping_holes(true).run(progress, work, |piece| {
         let Piece::Data { first, bytes, result } = piece else { return Ok(()) };
         let blocks = bytes.as_chunks::<BLOCK_SIZE>().0;
         result.into_iter().try_for_each(|index| {

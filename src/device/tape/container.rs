@@ -193,6 +193,9 @@ impl<'a> Frames<'a> {
         within.clone().step_by(SEARCH_STEP).find_map(|start| {
             (self.window, self.window_start) =
                 (self.stream.bytes(start, 2 * SEARCH_STEP + WINDOW), start);
+            if is_zero(&self.window) {
+                return None;
+            }
             (start..within.end).take(SEARCH_STEP).find(|&at| self.resumes_at(at))
         })
     }

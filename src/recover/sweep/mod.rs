@@ -109,7 +109,7 @@ fn harvest(
     // No retrieval pointer reaches further than 32 bits do.
     let blocks = Lbn(0)..Lbn(device.blocks().min(u32::MAX.into()));
     let unreadable =
-        Scan::new(device, blocks).skipping_holes(true).mapping().run(progress, work, |piece| {
+        Scan::new(device, blocks).skipping_holes(true).run(progress, work, |piece| {
             if let Piece::Data { result, .. } = piece {
                 all.candidates.extend(result.candidates);
                 all.strays.extend(result.strays);

@@ -28,13 +28,12 @@ fn scan(blocks: u64, meddle: impl Fn(&Sample, &[u8]) + Sync) -> (usize, Vec<Rang
         once.call_once(|| meddle(&sample, bytes));
         count_zeros(bytes)
     };
-    let unreadable =
-        Scan::new(&image, Lbn(0)..Lbn(blocks)).mapping().run(&Unwatched, work, |piece| {
-            if let Piece::Data { bytes, result, .. } = piece {
-                zeros += result + count_zeros(bytes);
-            }
-            Ok::<(), Cancelled>(())
-        });
+    let unreadable = Scan::new(&image, Lbn(0)..Lbn(blocks)).run(&Unwatched, work, |piece| {
+        if let Piece::Data { bytes, result, .. } = piece {
+            zeros += result + count_zeros(bytes);
+        }
+        Ok::<(), Cancelled>(())
+    });
     (zeros, unreadable.unwrap().into_iter().collect())
 }
 
@@ -63,7 +62,7 @@ fn an_image_that_is_written_anew_is_read_again() {
 fn a_chunk_that_goes_while_it_is_being_delivered_counts_as_unreadable() {
     let sample = Sample::new(&vec![1; 4096 * 512]);
     let (image, mut zeros) = (sample.open(), 0);
-    let unreadable = Scan::new(&image, Lbn(0)..Lbn(4096)).mapping().run(
+    let unreadable = Scan::new(&image, Lbn(0)..Lbn(4096)).run(
         &Unwatched,
         |_, _| (),
         |piece| {
