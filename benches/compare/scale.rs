@@ -31,8 +31,9 @@ fn column(bench: &Bench, times: u32, is_sparse: bool) -> Result<Vec<(&'static st
         ("SELECT /SCAN", cost("files /SCAN", "SHOW")?),
         ("SEARCH of the files", cost("files", "SEARCH *.*;* haystack")?),
         ("EXTRACT /BINARY", bench.cost_once(&on("files", "EXTRACT /BINARY *.* out"))?),
+        ("`cp -r` of what it wrote", bench.cost_once("cp -r out copy")?),
     ];
-    bench.shell("rm -rf out")?;
+    bench.shell("rm -rf out copy")?;
     if !is_sparse {
         volumes::random(&path, 2 * GIB * u64::from(times), volumes::PAGE)?;
     }

@@ -101,7 +101,7 @@ fn is_mapping_faster(device: &dyn BlockDevice, blocks: &Range<Lbn>) -> bool {
         copying = copying.min(start.elapsed());
     }
     // A copy also brings the bytes into the processor's cache.
-    2 * mapping < copying
+    mapping + mapping / 4 < copying
 }
 
 impl<'a> Scan<'a> {

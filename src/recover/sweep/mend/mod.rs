@@ -73,6 +73,11 @@ fn changes(found: &Header) -> impl Iterator<Item = Mend> {
     mends.filter(|mend| Header::is_well_formed(&mend.apply(found.clone()).0))
 }
 
+/// Whether some change makes a header of `found` whose name is no random bytes.
+fn may_be_mended(found: &Header) -> bool {
+    changes(found).any(|mend| !mend.apply(found.clone()).name().as_str().contains(char::is_control))
+}
+
 /// The changes that give `found` the fewest faults, if that is no more than it has.
 fn best_readings(evidence: &Evidence, lbn: Lbn, found: &Header, faults: u32) -> Vec<Reading> {
     let mut readings = Vec::new();
@@ -156,7 +161,7 @@ impl Mender<'_> {
         let mut mends = Mends::default();
         // Any large disk has a few suspects by chance, and the evidence is costly to gather.
         let mut suspects = self.suspects.iter().filter_map(|&lbn| self.read(lbn));
-        if suspects.all(|header| changes(&header).next().is_none()) {
+        if !suspects.any(|header| may_be_mended(&header)) {
             return Ok(mends);
         }
         let mut facts = BTreeMap::new();
