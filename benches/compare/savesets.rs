@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::BufWriter;
-use std::path::Path;
 
 use anyhow::Result;
 use diskblock::ods2::NewFile;
@@ -17,33 +16,41 @@ const FILES_PER_DIRECTORY: usize = 200;
 const MEAN_BYTES: usize = 48_000;
 
 /// Files of random bytes and of any length up to twice the mean, in BACKUP's usual blocks and groups.
-fn write_set(path: &Path, files: usize) -> Result<()> {
+/// The file `set` is cached in pages, and its twin `bulk` in large units.
+fn write_set(bench: &Bench, files: usize) -> Result<()> {
     let mut random = Random(0x9E37_79B9_7F4A_7C15);
     let pool = random.bytes(1 << 20);
-    let out = BufWriter::with_capacity(1 << 20, File::create(path)?);
+    let out = BufWriter::with_capacity(1 << 20, File::create(bench.path("bulk"))?);
     let mut writer = SetWriter::new(out, &SetOptions::named("BENCH.BCK"))?;
     for index in 0..files {
         let (start, length) = (random.below(pool.len() / 2), random.below(2 * MEAN_BYTES));
         let file = NewFile::binary(&format!("FILE{index}.DAT;1"), &pool[start..][..length]);
         writer.file(&format!("[DIR{}]", index / FILES_PER_DIRECTORY), &file)?;
     }
-    Ok(writer.finish()?.into_inner()?.sync_all()?)
+    writer.finish()?.into_inner()?;
+    bench.shell("rm -f set; dd if=bulk of=set bs=4096 && sync")
 }
 
 pub fn section(bench: &Bench) -> Result<()> {
-    write_set(&bench.path("set"), FILES)?;
+    write_set(bench, FILES)?;
     let (list, extract) = (on("set", "DIRECTORY"), on("set", "EXTRACT *.* out"));
     bench.shell(&format!("{extract} && rm out/*.jsonl && tar -cf files.tar out && sync"))?;
     Contest::print_heading();
     bench.hold(&[
         Contest::new("DIRECTORY of a 1 GiB save set", list, "cat set > /dev/null"),
+        Contest::new(
+            "The same, cached in 1 MiB units",
+            on("bulk", "DIRECTORY"),
+            "cat bulk > /dev/null",
+        ),
         Contest::new("EXTRACT of its 20,000 files", extract, "tar -xf files.tar")
             .after(FRESH_OUTPUT, 5),
     ])
 }
 
 fn column(bench: &Bench, times: usize) -> Result<Vec<(&'static str, String)>> {
-    write_set(&bench.path("set"), times * FILES)?;
+    write_set(bench, times * FILES)?;
+    bench.shell("rm bulk")?;
     let list = bench.cost(&on("set", "DIRECTORY"), "")?;
     let extract = bench.cost_once(&on("set", "EXTRACT *.* out"))?;
     bench.shell(FRESH_OUTPUT)?;

@@ -109,6 +109,17 @@ fn plausible_blocks(store: &Store) -> u64 {
     MOST_TIMES_THE_SET * store.length() / BLOCK_SIZE as u64 + SLACK_BLOCKS
 }
 
+/// Freeing the records of a large set takes a tenth as long as reading it, and nobody need wait.
+impl Drop for SaveSet {
+    fn drop(&mut self) {
+        if self.assembled.files.len() > 10_000 {
+            let files = std::mem::take(&mut self.assembled.files);
+            // Without a thread they are freed here.
+            let _ = std::thread::Builder::new().spawn(move || drop(files));
+        }
+    }
+}
+
 impl SaveSet {
     /// Reads every block of `reels`, which may come in any order.
     pub fn read(

@@ -142,7 +142,9 @@ pub fn check(
 ) -> Result<Vec<Finding>, Cancelled> {
     let stream = Stream::whole(blocks);
     match Sighting::anywhere(&stream, progress)? {
-        Some(sighting) => Ok(SaveSet::read(sighting.identity, vec![stream], progress)?.findings),
+        Some(sighting) => {
+            Ok(SaveSet::read(sighting.identity, vec![stream], progress)?.findings.clone())
+        }
         None => Ok(Vec::new()),
     }
 }
