@@ -138,11 +138,16 @@ pub fn is_sound_block(bytes: &[u8]) -> bool {
 /// If the first block of a save set, or of a later volume of one, is at `lbn`: how many bytes its
 /// blocks take up from there. Only their headers are read, and a few may be damaged.
 pub fn length_at(device: &Arc<dyn BlockDevice>, lbn: Lbn) -> Option<u64> {
-    stretch_at(device, lbn).filter(|stretch| stretch.has_summary).map(|stretch| stretch.bytes)
+    let stretch = stretch_at(device, lbn, |_| true)?;
+    stretch.has_summary.then_some(stretch.bytes)
 }
 
-/// The same from any block that names its set.
-pub fn stretch_at(device: &Arc<dyn BlockDevice>, lbn: Lbn) -> Option<Stretch> {
+/// The same from any block that names its set. No header is read where `may_be_header` denies one.
+pub fn stretch_at(
+    device: &Arc<dyn BlockDevice>,
+    lbn: Lbn,
+    may_be_header: impl Fn(Lbn) -> bool,
+) -> Option<Stretch> {
     let first = device.read_block(lbn).ok()?;
     let header = BlockHeader::sound(&first)?;
     let has_summary = !header.is_parity() && word(&first, HEADER_SIZE + 2) == SUMMARY;
@@ -150,8 +155,10 @@ pub fn stretch_at(device: &Arc<dyn BlockDevice>, lbn: Lbn) -> Option<Stretch> {
     let (stream, size) = (Stream::whole(Arc::clone(device)), set.block_size as u64);
     let (start, mut blocks, mut tried) = (lbn.0 * BLOCK_SIZE as u64, 1, 1);
     while tried < blocks + MOST_BAD_BLOCKS {
-        let bytes = stream.bytes(start + tried * size, HEADER_SIZE);
-        if let Some(next) = BlockHeader::sound(&bytes) {
+        let at = start + tried * size;
+        if may_be_header(Lbn(at / BLOCK_SIZE as u64))
+            && let Some(next) = BlockHeader::sound(&stream.bytes(at, HEADER_SIZE))
+        {
             if !next.belongs_to(&set)
                 || u64::from(next.number()) != u64::from(header.number()) + tried
             {

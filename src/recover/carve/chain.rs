@@ -3,9 +3,11 @@
 //! A count is a small number, so it has a byte that text has not. If the chain is right, the
 //! counts and the padding account for all such bytes of the block, and no record need be looked at.
 
+use multiversion::multiversion;
+
 use crate::device::{BLOCK_SIZE, Block};
 use crate::rms::{MAX_RECORD, NEXT_BLOCK};
-use crate::vms::bytes::{is_zero, slice, word};
+use crate::vms::bytes::{byte, is_zero, slice, word};
 
 /// From here on, a count could as well be two characters of text.
 const AMBIGUOUS_COUNT: u16 = 0x700;
@@ -52,6 +54,19 @@ pub fn count_odd(bytes: &[u8]) -> u16 {
     odd
 }
 
+/// The same for a whole block, which is done for every block of a disk.
+#[multiversion(targets("x86_64+avx2"))]
+fn count_odd_in_block(block: &Block) -> u16 {
+    const LANES: usize = 32;
+    let mut sums = [0u8; LANES];
+    for bytes in block.as_chunks::<LANES>().0 {
+        for (sum, &byte) in sums.iter_mut().zip(bytes) {
+            *sum = sum.wrapping_add(is_odd(byte) as u8);
+        }
+    }
+    sums.into_iter().map(u16::from).sum()
+}
+
 /// Where the first odd byte is, leaving out what may be a control area.
 #[inline]
 pub fn first_odd(block: &Block) -> Option<usize> {
@@ -84,7 +99,7 @@ impl Tally {
     #[inline]
     pub fn of(block: &Block) -> Self {
         let words = block.as_chunks::<8>().0;
-        let odd = count_odd(block);
+        let odd = count_odd_in_block(block);
         if odd == BLOCK_SIZE as u16 && is_zero(block) {
             return Self { odd, used: 0 };
         }
@@ -153,31 +168,45 @@ pub fn walk(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
     if (AMBIGUOUS_COUNT..NEXT_BLOCK).contains(&first) { None } else { follow(block, tally, entry) }
 }
 
-fn follow(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
-    let (mut step, mut at, mut blanks) = (Step::EMPTY, entry, 0);
-    let mut accounted = if entry == 0 { 0 } else { excused(block, 0, entry) };
-    let odd_at = |at: usize| u16::from(ODD[usize::from(block[at % BLOCK_SIZE])]);
-    // Each count must be read before the next can be found, so that takes a single load.
-    while at < usize::from(tally.used)
-        && let Some(&count) = block[at..].first_chunk()
-    {
-        let count = usize::from(u16::from_le_bytes(count));
-        if count > MAX_RECORD {
+/// Follows the records that start and end within the block. Returns where they stop, and the odd
+/// bytes that they account for.
+#[inline]
+fn follow_inner(block: &Block, used: usize, mut at: usize, step: &mut Step) -> (usize, u16) {
+    let odd = |byte: u8| u16::from(ODD[usize::from(byte)]);
+    let (mut accounted, mut blanks) = (0, 0);
+    while at < used.min(BLOCK_SIZE - 3) {
+        let count = usize::from(u16::from_le_bytes([block[at], block[at + 1]]));
+        let next = (at + count + 3) & !1;
+        if next > BLOCK_SIZE {
             break;
         }
-        let next = at + ((count + 3) & !1);
         // Arithmetic in place of tests, since no processor can guess which lines are empty.
         let has_data = u16::from(count > 0);
-        accounted += odd_at(at) + odd_at(at + 1);
-        accounted += if next <= BLOCK_SIZE {
-            has_data * (odd_at(at + 2) + odd_at(at + 3)) + u16::from(count > 2) * odd_at(next - 1)
-        } else {
-            excused(block, at + 2, next)
-        };
+        // The high byte of so small a count is always odd.
+        accounted += odd(block[at]) + 1;
+        accounted += has_data * (odd(block[at + 2]) + odd(block[at + 3]));
+        accounted += u16::from(count > 2) * odd(block[next - 1]);
         blanks = (blanks + 1) * (1 - has_data);
         step.blank_lines = step.blank_lines.max(blanks);
         step.records += has_data;
-        step.controlled += has_data * u16::from(block[(at + 3) % BLOCK_SIZE] == PRINT_RETURN);
+        step.controlled += has_data * u16::from(block[at + 3] == PRINT_RETURN);
+        at = next;
+    }
+    (at, accounted)
+}
+
+fn follow(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
+    let mut step = Step::EMPTY;
+    let (mut at, mut accounted) = follow_inner(block, tally.used.into(), entry, &mut step);
+    if entry > 0 {
+        accounted += excused(block, 0, entry);
+    }
+    let count = usize::from(word(block, at));
+    if at < usize::from(tally.used) && count <= MAX_RECORD {
+        let next = (at + count + 3) & !1;
+        accounted += count_odd(&block[at..at + 2]) + excused(block, at + 2, next);
+        step.records += 1;
+        step.controlled += u16::from(byte(block, at + 3) == PRINT_RETURN);
         at = next;
     }
     let odd;
@@ -239,7 +268,7 @@ mod tests {
     use super::*;
 
     fn block_of(bytes: &[u8]) -> Block {
-        std::array::from_fn(|at| crate::vms::bytes::byte(bytes, at))
+        std::array::from_fn(|at| byte(bytes, at))
     }
 
     fn exit(bytes: &[u8], entry: usize) -> Option<Exit> {
@@ -255,6 +284,7 @@ mod tests {
             let is_expected = matches!(byte, 0..=6 | 0x10..=0x1A | 0x1C..=0x1F | 0xFF);
             assert_eq!(first_odd(&block), is_expected.then_some(77), "{byte}");
             assert_eq!(count_odd(&block), u16::from(is_expected), "{byte}");
+            assert_eq!(Tally::of(&block).odd, u16::from(is_expected), "{byte}");
         }
     }
 

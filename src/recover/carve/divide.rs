@@ -339,7 +339,7 @@ impl Divider<'_> {
     fn unknown(&self, piece: &Piece) -> Find {
         let (mut blocks, zeros) = self.run_from(piece);
         // Blank blocks at the start of its cluster are its own too.
-        let boundary = Lbn(blocks.start.0 / self.ground.cluster * self.ground.cluster);
+        let boundary = self.ground.last_boundary(blocks.start);
         if boundary >= self.done && self.ground.end_of_open(boundary) > blocks.start {
             blocks.start = boundary;
         }

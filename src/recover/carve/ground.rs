@@ -40,12 +40,18 @@ impl Ground {
         }
     }
 
-    pub fn take_back(&self, lent: &Self) {
+    /// Takes over what is left of that copy's budget, and the blocks that it has closed.
+    pub fn take_back(&mut self, lent: Self) {
         self.budget.set(self.budget.get().saturating_add(lent.budget.get()));
+        self.open = lent.open;
     }
 
     pub fn note_scanned(&self, blocks: u64) {
         self.budget.set(self.budget.get().saturating_add(blocks.saturating_mul(READS_PER_BLOCK)));
+    }
+
+    pub fn can_read(&self, blocks: u64) -> bool {
+        self.budget.get() >= blocks
     }
 
     /// Takes `blocks` from the budget, unless it has run out.
@@ -82,6 +88,10 @@ impl Ground {
     /// earlier volume may have had another.
     pub fn may_start_file(&self, lbn: Lbn) -> bool {
         self.is_boundary(lbn) || self.is_free(lbn) != Some(false)
+    }
+
+    pub fn last_boundary(&self, lbn: Lbn) -> Lbn {
+        Lbn(lbn.0 / self.cluster * self.cluster)
     }
 
     pub fn next_boundary(&self, lbn: Lbn) -> Lbn {
@@ -143,7 +153,7 @@ impl<'a> Cursor<'a> {
         if at < self.start || wanted_end > self.start + self.buffer.len() as u64 {
             let first = at / BLOCK;
             let count = self.step.min(length_of(&self.blocks) - first);
-            if self.ground.budget.get() < count {
+            if !self.ground.can_read(count) {
                 self.blocks.end = self.blocks.start;
                 return &[];
             }

@@ -1,6 +1,6 @@
-//! What one block looks like, taken by itself. The scanner's threads do this for every block.
+//! What a block looks like. The scanner's threads do this for every block.
 
-use super::chain::{self, Step, Tally};
+use super::chain::{self, Exit, Step, Tally};
 use super::format::Format;
 use super::signature::format_of;
 use crate::device::Block;
@@ -33,10 +33,28 @@ pub struct Look {
 }
 
 impl Look {
-    pub fn at(block: &Block) -> Self {
-        let tally = Tally::of(block);
-        Self { tally, appearance: appearance(block, tally) }
+    pub fn at_each(bytes: &[u8]) -> Vec<Self> {
+        let mut before = Appearance::Blank;
+        let look = |block| {
+            let tally = Tally::of(block);
+            before = appearance(block, tally, before);
+            Self { tally, appearance: before }
+        };
+        bytes.as_chunks().0.iter().map(look).collect()
     }
+}
+
+/// Most text carries on the chain of the block before, which saves the search for its first count.
+fn continued(block: &Block, tally: Tally, before: Appearance) -> Option<Appearance> {
+    let Appearance::Counted(_, Step { exit: Exit::Open(entry @ 1..), .. }) = before else {
+        return None;
+    };
+    // Then it may start with a count of its own.
+    if block[..2].contains(&0) {
+        return None;
+    }
+    let step = chain::walk(block, tally, entry.into())?;
+    (step.strays == 0 && step.records > 1).then_some(Appearance::Counted(entry, step))
 }
 
 fn counted(block: &Block, tally: Tally, first_odd: usize) -> Option<(u16, Step)> {
@@ -85,7 +103,7 @@ fn structure(block: &Block) -> Option<Appearance> {
     }
 }
 
-fn appearance(block: &Block, tally: Tally) -> Appearance {
+fn appearance(block: &Block, tally: Tally, before: Appearance) -> Appearance {
     if tally.used == 0 {
         return Appearance::Blank;
     }
@@ -95,6 +113,9 @@ fn appearance(block: &Block, tally: Tally) -> Appearance {
     // A table of small numbers makes a chain too, but one with little text in it.
     let text = tally.used - tally.odd_in_use();
     let has_text = text >= SHORTEST_TEXT && text >= tally.used / 4;
+    if has_text && let Some(counted) = continued(block, tally, before) {
+        return counted;
+    }
     let first_odd = if has_text && tally.odd > 0 { chain::first_odd(block) } else { None };
     let chain = first_odd.and_then(|odd| counted(block, tally, odd));
     if let Some((entry, step)) = chain.filter(|(_, step)| step.strays == 0 && step.records > 1) {

@@ -1,8 +1,8 @@
 //! Recovers files from the blocks that no trustworthy header accounts for.
 //!
 //! One scan says what each block looks like (`look`) and gathers runs of them (`pieces`). Those are
-//! divided among files (`sets`, `divide`), and the files that stop short find their other pieces
-//! (`join`).
+//! divided among files (`sets`, `divide`), a `stretch` at a time, and the files that stop short find
+//! their other pieces (`join`, `wiped`).
 
 mod carved;
 mod chain;
@@ -24,8 +24,10 @@ mod render;
 mod run;
 mod sets;
 mod signature;
+mod stretch;
 mod text;
 mod trailer;
+mod wiped;
 
 pub use carved::{Carved, Row};
 pub use folder::Folder;

@@ -7,13 +7,13 @@ use std::thread::{self, Scope, ScopedJoinHandle};
 use rangemap::RangeSet;
 
 use super::carved::Carved;
-use super::find::{Ending, Find, Kind};
+use super::find::Find;
 use super::format::Format;
-use super::ground::{BLOCK, Ground, length_of};
+use super::ground::{Ground, length_of};
 use super::known::Known;
 use super::look::{Appearance, Look};
 use super::pieces::{self, Counted, Nature, Piece};
-use super::{divide, join, sets};
+use super::stretch;
 use crate::device::{self, Block, BlockDevice, Lbn, Scan};
 use crate::ods2::fields::Structure;
 use crate::ods2::{HomeBlock, Volume};
@@ -24,8 +24,6 @@ use crate::recover::cluster;
 /// After so many pieces the files so far are given out, at the next signature or at twice as many.
 /// That bounds the memory; pieces are joined only within such a stretch.
 const PIECES_IN_A_STRETCH: usize = 200_000;
-/// More scraps than this are gathered into one file, so that they do not bury the rest.
-const MOST_SCRAPS: usize = 12;
 
 pub struct Carving<'a> {
     pub device: Arc<dyn BlockDevice>,
@@ -84,7 +82,7 @@ impl Carving<'_> {
             let unreadable =
                 Scan::new(&*self.device, blocks.clone()).skipping_holes(true).run_reporting(
                     |last, done, _| progress.step(Position::Block(last.0), before + done, total),
-                    |_, bytes| bytes.as_chunks().0.iter().map(Look::at).collect::<Vec<_>>(),
+                    |_, bytes| Look::at_each(bytes),
                     |piece| {
                         if let device::Piece::Data { first, bytes, result } = piece {
                             work.ground.note_scanned(result.len() as u64);
@@ -207,30 +205,12 @@ impl<'a, 'env> Work<'a, 'env> {
         self.ground.cluster = self.summary.cluster.map_or(1, |(size, _)| size);
     }
 
-    /// The pieces, less the blocks that have been accounted for since they were scanned.
-    fn take_open_pieces(&mut self) -> Vec<Piece> {
-        let mut open = Vec::with_capacity(self.pieces.len());
-        let mut runs = self.ground.open.iter().peekable();
-        for piece in self.pieces.drain(..) {
-            while let Some(run) = runs.peek().filter(|run| run.start < piece.blocks.end) {
-                if run.end > piece.blocks.start {
-                    open.push(piece.within(run));
-                }
-                if run.end > piece.blocks.end {
-                    break;
-                }
-                runs.next();
-            }
-        }
-        open
-    }
-
     /// Waits for the files of the last stretch.
     fn divided(&mut self) -> Vec<Find> {
         let Some(dividing) = self.dividing.take() else { return Vec::new() };
         let (lent, finds) =
             dividing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        self.ground.take_back(&lent);
+        self.ground.take_back(lent);
         finds
     }
 
@@ -242,18 +222,12 @@ impl<'a, 'env> Work<'a, 'env> {
     ) -> Result<(), E> {
         let mut earlier = self.divided();
         self.survey();
-        self.pieces = self.take_open_pieces();
-        let sets = sets::take(&mut self.ground, &self.pieces);
-        let (pieces, ground) = (self.take_open_pieces(), self.ground.lend());
+        let (pieces, mut ground) = (std::mem::take(&mut self.pieces), self.ground.lend());
         let gathers_scraps = self.carving.gathers_scraps;
         self.dividing = Some(self.scope.spawn(move || {
-            let finds = divide::divide(&ground, &pieces, end);
-            drop(pieces);
-            let mut finds = join::join(&ground, finds);
-            finds.extend(sets);
-            finds.sort_unstable_by_key(Find::start);
+            let mut finds = stretch::files(&mut ground, pieces, end);
             if gathers_scraps {
-                gather_scraps(&mut finds);
+                stretch::gather_scraps(&mut finds);
             }
             (ground, finds)
         }));
@@ -281,19 +255,4 @@ impl<'a, 'env> Work<'a, 'env> {
         }
         Ok(())
     }
-}
-
-fn gather_scraps(finds: &mut Vec<Find>) {
-    if finds.iter().filter(|find| find.is_scrap).count() <= MOST_SCRAPS {
-        return;
-    }
-    let mut all = Find::new(Lbn(0), 0, Kind::Leftovers, Ending::Guessed);
-    all.runs.clear();
-    for scrap in finds.extract_if(.., |find| find.is_scrap) {
-        for run in scrap.runs {
-            all.push(run);
-        }
-    }
-    all.length = all.blocks() * BLOCK;
-    finds.push(all);
 }

@@ -66,16 +66,22 @@ impl Growing {
     }
 }
 
+fn is_text(pieces: &[Piece], lbn: Lbn) -> bool {
+    pieces.get(pieces.partition_point(|piece| piece.blocks.end <= lbn)).is_some_and(|piece| {
+        piece.blocks.start <= lbn && matches!(piece.nature, Nature::Counted(_) | Nature::Plain(_))
+    })
+}
+
 /// Finds the sets among `pieces`, and takes their blocks out of the open ones.
 pub fn take(ground: &mut Ground, pieces: &[Piece]) -> Vec<Find> {
     let (mut stretches, mut done) = (Vec::new(), Lbn(0));
-    for piece in
-        pieces.iter().filter(|piece| matches!(piece.nature, Nature::Signed(Format::SaveSet)))
-    {
+    for (index, piece) in pieces.iter().enumerate() {
         let start = piece.blocks.start;
-        if start >= done
+        if matches!(piece.nature, Nature::Signed(Format::SaveSet))
+            && start >= done
             && ground.spend(BLOCKS_TRIED)
-            && let Some(stretch) = saveset::stretch_at(&ground.device, start)
+            && let Some(stretch) =
+                saveset::stretch_at(&ground.device, start, |lbn| !is_text(&pieces[index..], lbn))
             && (stretch.identity.block_size as u64).is_multiple_of(BLOCK)
             && stretch.bytes >= stretch.identity.block_size as u64
         {

@@ -1,7 +1,7 @@
 use diskblock::ods2::{Layout, NewFile};
 use diskblock::vms::Uic;
 
-use super::{host_text, lines};
+use super::{host_text, lines, records};
 use crate::extract::tree;
 use crate::support::shared::listing;
 use crate::support::volumes::Disk;
@@ -122,5 +122,30 @@ fn real_files_come_back_without_their_headers() {
             };
             assert!(outputs.iter().any(holds), "{}", file.path);
         }
+    }
+}
+
+#[test]
+fn a_text_keeps_the_wiped_blocks_of_its_first_and_last_cluster() {
+    let text = lines("tides", 70);
+    let stored = records(&text);
+    let last = stored.len() / 512;
+    assert!(last % 3 > 0, "the last block must share its cluster");
+    for wiped in [0, last] {
+        let disk = Disk::build(400, &Layout { cluster: 3, ..Layout::default() }, |volume| {
+            volume.file(volume.root(), &NewFile::text("TIDES.TXT;1", &host_text(&text))).unwrap();
+        });
+        let lbn = disk.data(10);
+        let mut disk = without(disk, [10]);
+        disk.block(lbn + wiped).fill(0);
+        let sandbox = Sandbox::with_disk(&disk.0);
+        sandbox.run("SELECT disk\nCARVE /BINARY exact\nCARVE out").status(3);
+        let (name, mut expected) = (format!("LBN_{lbn}.TXT"), stored.clone());
+        expected.chunks_mut(512).nth(wiped).unwrap().fill(0);
+        assert!(sandbox.read(&format!("exact/{name}")).starts_with(&expected));
+        let carved = sandbox.text(&format!("out/{name}"));
+        assert!(carved.contains(&host_text(&text[20..50])) && !carved.contains('\0'));
+        let doubt = if wiped == 0 { "its start is missing" } else { "in the middle of a record" };
+        assert!(sandbox.manifest("out")[0]["damage"].to_string().contains(doubt));
     }
 }
