@@ -38,26 +38,14 @@ static ODD: [u8; 256] = {
 
 #[inline]
 pub fn count_odd(bytes: &[u8]) -> u16 {
-    // Sums that fit a byte, so that the loop is vectorised at full width.
-    let count = |part: &[u8]| {
-        let mut sum = 0u8;
-        for &byte in part {
-            sum = sum.wrapping_add(is_odd(byte) as u8);
-        }
-        u16::from(sum)
-    };
-    let (parts, rest) = bytes.as_chunks::<128>();
-    let mut odd = count(rest);
-    for part in parts {
-        odd += count(part);
-    }
-    odd
+    bytes.iter().map(|&byte| u16::from(is_odd(byte))).sum()
 }
 
 /// The same for a whole block, which is done for every block of a disk.
 #[multiversion(targets("x86_64+avx2"))]
 fn count_odd_in_block(block: &Block) -> u16 {
     const LANES: usize = 32;
+    // Sums that fit a byte, so that the loop is vectorised at full width.
     let mut sums = [0u8; LANES];
     for bytes in block.as_chunks::<LANES>().0 {
         for (sum, &byte) in sums.iter_mut().zip(bytes) {

@@ -49,7 +49,7 @@ fn continued(block: &Block, tally: Tally, before: Appearance) -> Option<Appearan
     let Appearance::Counted(_, Step { exit: Exit::Open(entry @ 1..), .. }) = before else {
         return None;
     };
-    // Then it may start with a count of its own.
+    // A zero there may be half of the first count of another file.
     if block[..2].contains(&0) {
         return None;
     }

@@ -75,13 +75,13 @@ fn is_text(pieces: &[Piece], lbn: Lbn) -> bool {
 /// Finds the sets among `pieces`, and takes their blocks out of the open ones.
 pub fn take(ground: &mut Ground, pieces: &[Piece]) -> Vec<Find> {
     let (mut stretches, mut done) = (Vec::new(), Lbn(0));
-    for (index, piece) in pieces.iter().enumerate() {
+    for piece in pieces {
         let start = piece.blocks.start;
         if matches!(piece.nature, Nature::Signed(Format::SaveSet))
             && start >= done
             && ground.spend(BLOCKS_TRIED)
             && let Some(stretch) =
-                saveset::stretch_at(&ground.device, start, |lbn| !is_text(&pieces[index..], lbn))
+                saveset::stretch_at(&ground.device, start, |lbn| !is_text(pieces, lbn))
             && (stretch.identity.block_size as u64).is_multiple_of(BLOCK)
             && stretch.bytes >= stretch.identity.block_size as u64
         {
