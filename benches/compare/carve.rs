@@ -28,7 +28,7 @@ pub fn section(bench: &Bench) -> Result<()> {
     let (files, path) = (real_files()?, bench.path("disk"));
     let row = |what: &str| {
         let work = format!("CARVE /LIST, {what}");
-        bench.hold(&[Contest::new(&work, list(), "cat disk > /dev/null").after("", 7)])
+        bench.hold(&[Contest::new(&work, list(), "cat disk > /dev/null")])
     };
     Contest::print_heading();
     repeat(&path, &old_data(&files, 2048, 8 << 20), 2 * GIB)?;

@@ -33,7 +33,9 @@ fn write(folder: &Path, count: usize) -> io::Result<()> {
         let (mut records, is_recording) = (framed(&sample.data), sample.name.stem() == "MONITOR");
         if is_recording {
             // The header of a recording that was never closed has no end time and no count.
-            [13..21, 41..45].into_iter().for_each(|field| records[0][2..][field].fill(0));
+            for field in [13..21, 41..45] {
+                records[0][2..][field].fill(0);
+            }
             records.drain(..2).try_for_each(|control| file.write_all(&control))?;
         }
         for (index, record) in records.iter().cycle().take(count).enumerate() {

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use crate::measure::{Bench, Contest, median_of};
 use crate::volumes::{self, FILES};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 /// The archive goes through a pipe, since tar reads no file that is bound for /dev/null.
 const TAR: &str = "tar -c -C mnt . | wc -c > bytes";
 

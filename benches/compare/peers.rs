@@ -58,6 +58,12 @@ fn many_files(bench: &Bench) -> Result<()> {
             "cp -r tree out",
         )
         .after(FRESH_OUTPUT, 5),
+        Contest::new(
+            "The same, beside two copies at once of half the files each",
+            on("files", "EXTRACT /BINARY *.* out"),
+            "cp -r tree/GROUP[0-4]* out & cp -r tree/GROUP[5-9]* out && wait",
+        )
+        .after("rm -rf out; mkdir out; sync", 5),
     ])
 }
 

@@ -16,23 +16,23 @@ const FILES_PER_DIRECTORY: usize = 200;
 const MEAN_BYTES: usize = 48_000;
 
 /// Files of random bytes and of any length up to twice the mean, in BACKUP's usual blocks and groups.
-/// The file `set` is cached in pages, and its twin `bulk` in large units.
-fn write_set(bench: &Bench, files: usize) -> Result<()> {
+fn write_set(bench: &Bench, name: &str, files: usize) -> Result<()> {
     let mut random = Random(0x9E37_79B9_7F4A_7C15);
     let pool = random.bytes(1 << 20);
-    let out = BufWriter::with_capacity(1 << 20, File::create(bench.path("bulk"))?);
+    let out = BufWriter::with_capacity(1 << 20, File::create(bench.path(name))?);
     let mut writer = SetWriter::new(out, &SetOptions::named("BENCH.BCK"))?;
     for index in 0..files {
         let (start, length) = (random.below(pool.len() / 2), random.below(2 * MEAN_BYTES));
         let file = NewFile::binary(&format!("FILE{index}.DAT;1"), &pool[start..][..length]);
         writer.file(&format!("[DIR{}]", index / FILES_PER_DIRECTORY), &file)?;
     }
-    writer.finish()?.into_inner()?;
-    bench.shell("rm -f set; dd if=bulk of=set bs=4096 && sync")
+    Ok(writer.finish()?.into_inner()?.sync_all()?)
 }
 
 pub fn section(bench: &Bench) -> Result<()> {
-    write_set(bench, FILES)?;
+    write_set(bench, "bulk", FILES)?;
+    // Linux caches a file in the units in which it was written.
+    bench.shell("dd if=bulk of=set bs=4096")?;
     let (list, extract) = (on("set", "DIRECTORY"), on("set", "EXTRACT *.* out"));
     bench.shell(&format!("{extract} && rm out/*.jsonl && tar -cf files.tar out && sync"))?;
     Contest::print_heading();
@@ -49,8 +49,7 @@ pub fn section(bench: &Bench) -> Result<()> {
 }
 
 fn column(bench: &Bench, times: usize) -> Result<Vec<(&'static str, String)>> {
-    write_set(bench, times * FILES)?;
-    bench.shell("rm bulk")?;
+    write_set(bench, "set", times * FILES)?;
     let list = bench.cost(&on("set", "DIRECTORY"), "")?;
     let extract = bench.cost_once(&on("set", "EXTRACT *.* out"))?;
     bench.shell(FRESH_OUTPUT)?;

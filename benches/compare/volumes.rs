@@ -35,7 +35,9 @@ impl Random {
 
     pub fn bytes(&mut self, length: usize) -> Vec<u8> {
         let mut bytes = vec![0; length.next_multiple_of(8)];
-        bytes.as_chunks_mut().0.iter_mut().for_each(|word| *word = self.next().to_le_bytes());
+        for word in bytes.as_chunks_mut().0.iter_mut() {
+            *word = self.next().to_le_bytes();
+        }
         bytes.truncate(length);
         bytes
     }

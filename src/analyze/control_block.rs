@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Reporter;
 use super::findings::{self, Rvn};
+use super::rivals::Rivals;
 use crate::device::{BlockDevice, Overlay};
 use crate::ods2::fields::scb;
 use crate::ods2::{
@@ -146,6 +147,12 @@ pub fn check(
         Some(faults) => findings::bad_control_block(rvn).because(&faults[0]),
         None => findings::unreadable_control_block(rvn),
     };
+    // Either map may be the wrong one. If it is that of BITMAP.SYS, the bitmap is no bitmap either.
+    if let Some(reason) = Rivals::on(volume).objection(FileId::BITMAP, lbn, reporter)? {
+        let advice = "correct whichever of the two maps is wrong, and repair again";
+        reporter.report(finding.because(format!("{reason}; {advice}")))?;
+        return Ok(None);
+    }
     let size = match Evidence::of(volume, reporter.progress) {
         Ok(evidence) => settled_size(old.as_ref(), &evidence, device.blocks()),
         Err(cancelled @ Error::Cancelled(_)) => return Err(cancelled),

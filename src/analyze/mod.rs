@@ -17,6 +17,7 @@ mod postponed;
 mod quotas;
 mod read_check;
 mod relocate;
+mod rivals;
 mod statistics;
 pub mod usage;
 mod volumes;
@@ -32,10 +33,9 @@ pub use statistics::Statistics;
 pub use volumes::CrowdedIndex;
 
 use crate::device::{BlockDevice, Lbn};
-use crate::ods2::HeaderState;
 use crate::ods2::edit::Editor;
 use crate::ods2::fields::fh2;
-use crate::ods2::{Census, Error, FileId, Mapping, Slot, VolumeSet};
+use crate::ods2::{Census, Error, FileId, HeaderState, Mapping, Slot, VolumeSet};
 use crate::progress::{Cancelled, Progress};
 use crate::vms::{Uic, VmsTime};
 

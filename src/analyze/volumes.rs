@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::findings::{self, Rvn};
+use super::rivals::Rivals;
 use super::{Analysis, Reporter, control_block, core};
 use crate::device::{BlockDevice, Lbn, Overlay};
 use crate::ods2::fields::fh2;
@@ -76,9 +77,10 @@ fn check_member(
     if device.read_block(Lbn(0)).is_err() {
         reporter.report(findings::unreadable_boot_block(rvn))?;
     }
-    check_home_blocks(&volume, home, reporter)?;
+    let mut rivals = Rivals::on(&volume);
+    check_home_blocks(&volume, home, &mut rivals, reporter)?;
     let uses_backup = notes.iter().any(|note| matches!(note, MountNote::BackupIndexHeader(..)));
-    let device = check_index_headers(device, home, uses_backup, reporter)?;
+    let device = check_index_headers(&volume, home, uses_backup, &mut rivals, reporter)?;
     let mapping = reporter.options.mapping;
     let remount = |device| {
         Volume::mount(device, mapping).map(|(volume, _)| volume).map_err(|_| Error::NotMapped)
@@ -98,6 +100,7 @@ fn check_member(
 fn check_home_blocks(
     volume: &Volume,
     home: &HomeBlock,
+    rivals: &mut Rivals<'_>,
     reporter: &mut Reporter<'_>,
 ) -> Result<(), Error> {
     let (device, rvn, index) =
@@ -105,14 +108,13 @@ fn check_home_blocks(
     for vbn in (2..=3 * home.cluster()).map(Vbn) {
         let Some((_, lbn)) = index.blocks().locate(vbn) else { continue };
         let due = home.copy_for(lbn, vbn).0;
-        let rewrite = match device.read_block(lbn) {
-            Ok(block) if block == due => false,
-            Ok(_) if vbn == Vbn(2) => reporter.offer(findings::bad_primary_home(vbn, rvn))?,
-            Ok(_) => reporter.offer(findings::bad_alternate_home(vbn, rvn))?,
-            Err(_) => {
-                reporter.offer_rewrite(&**device, lbn, findings::unreadable_home(vbn, rvn))?
-            }
+        let finding = match device.read_block(lbn) {
+            Ok(block) if block == due => continue,
+            Ok(_) if vbn == Vbn(2) => findings::bad_primary_home(vbn, rvn),
+            Ok(_) => findings::bad_alternate_home(vbn, rvn),
+            Err(_) => findings::unreadable_home(vbn, rvn),
         };
+        let rewrite = rivals.offer_block(FileId::INDEX, lbn, finding, reporter)?;
         if rewrite {
             device.write(lbn, &due)?;
         }
@@ -123,11 +125,13 @@ fn check_home_blocks(
 /// Returns a device on which the primary header is sound, repaired or not: otherwise the blocks
 /// of the index file would seem to belong to nobody.
 fn check_index_headers(
-    device: &Arc<dyn BlockDevice>,
+    volume: &Volume,
     home: &HomeBlock,
     uses_backup: bool,
+    rivals: &mut Rivals<'_>,
     reporter: &mut Reporter<'_>,
 ) -> Result<Arc<dyn BlockDevice>, Error> {
+    let device = volume.device();
     let (primary, backup, rvn) =
         (home.index_header_lbn(), home.backup_index_header_lbn(), Rvn(home.rvn()));
     let (good_lbn, other_lbn, finding) = if uses_backup {
@@ -141,13 +145,16 @@ fn check_index_headers(
             && other.pointers().eq(good.pointers())
             && other.get(fh2::EFBLK) == good.get(fh2::EFBLK)
     };
-    // A backup that the index file does not map would be written over something else.
-    let is_mapped = good.extents().any(|extent| extent.blocks().contains(&other_lbn));
     let rewrite = match device.read_block(other_lbn).map(Header) {
         Ok(other) if !uses_backup && agrees(&other) => false,
-        Ok(_) => reporter.offer_if(is_mapped, finding)?,
-        Err(_) if is_mapped => reporter.offer_rewrite(&**device, other_lbn, finding)?,
-        Err(_) => reporter.offer_if(false, finding)?,
+        Ok(_) if uses_backup => reporter.offer(finding)?,
+        _ if uses_backup || volume.backup_index_header_lbn().is_some() => {
+            rivals.offer_block(FileId::INDEX, other_lbn, finding, reporter)?
+        }
+        _ => {
+            let reason = format!("ALTIDXLBN is {backup}, which is not its place in the index file");
+            reporter.offer_if(false, finding.because(reason))?
+        }
     };
     if rewrite {
         device.write(other_lbn, &good.0)?;

@@ -112,8 +112,7 @@ impl Catalog {
         let mut entries = Vec::new();
         Selector::existing(parse(directory)?).run(&*self.source, &Unwatched, |found| {
             for name in std::iter::once(found.name).chain(found.others) {
-                let aliases = found.file.names().filter(|other| *other != name).cloned().collect();
-                entries.push(File { name: name.clone(), aliases, ..found.file.clone() });
+                entries.push(found.file.called(name));
             }
             Ok::<(), Error>(())
         })?;

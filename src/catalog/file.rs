@@ -132,6 +132,12 @@ impl File {
         std::iter::once(&self.name).chain(&self.aliases)
     }
 
+    /// The same file, with `name` as its first name and the others as aliases.
+    pub(crate) fn called(&self, name: &Name) -> Self {
+        let aliases = self.names().filter(|other| *other != name).cloned().collect();
+        Self { name: name.clone(), aliases, ..self.clone() }
+    }
+
     /// Whether it is a sound file of the present volume.
     pub fn is_live(&self) -> bool {
         self.state == State::Live && self.generation == Generation::Current

@@ -134,8 +134,7 @@ impl Selector {
     ) -> Result<(Vec<File>, Coverage), Error> {
         let mut files = Vec::new();
         let coverage = self.select(source, progress, &mut |found| {
-            let aliases = found.file.names().filter(|name| *name != found.name).cloned().collect();
-            files.push(File { name: found.name.clone(), aliases, ..found.file.clone() });
+            files.push(found.file.called(found.name));
             Ok(())
         })?;
         Ok((files, coverage))

@@ -13,14 +13,17 @@ use crate::progress::{Cancelled, Progress};
 use crate::vms::DirectoryPath;
 
 pub type Visitor<'a> = &'a mut dyn FnMut(&File) -> Result<(), Cancelled>;
-/// Adds the line for a file to a text.
-pub type Renderer<'a> = &'a (dyn Fn(&File, &mut String) + Sync);
+/// Adds the line for a file to a text, given the LBN of its header.
+pub type Renderer<'a> = &'a (dyn Fn(FileId, Lbn, &Name, &mut String) + Sync);
 pub type Lister<'a> = &'a mut dyn FnMut(Listed<'_>) -> Result<(), Cancelled>;
 
 pub enum Listed<'a> {
     File(&'a File),
-    /// What the renderer made of a live file that has one name.
-    Line(&'a str),
+    /// What the renderer made of some live files that have one name each.
+    Lines {
+        count: usize,
+        text: &'a str,
+    },
 }
 
 /// What a visit could not read, so that there may be files which it did not show.

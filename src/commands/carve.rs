@@ -10,7 +10,7 @@ use crate::recover::extract::{Fate, MANIFEST};
 use crate::session::operands::{BLOCKS, JSON, OUTPUT, block_range};
 use crate::session::selection::{Scope, Selection};
 use crate::session::{Failure, Outcome, Output, Session, messages};
-use crate::vms::text::{counted, printable, to_latin1};
+use crate::vms::text::{counted, padding, printable, to_latin1};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -74,8 +74,11 @@ fn list(row: &Row, unit: &str, out: &Output<'_>) -> Outcome {
         return out.json(row);
     }
     let Row { lbn, bytes, kind, name, end_in_words, .. } = row;
-    let name = printable(name);
-    out.line(format_args!("{unit}: {lbn:<9} {bytes:>10}  {kind:<14} {name:<20} ({end_in_words})"))?;
+    let (mut first, mut second, name) = (itoa::Buffer::new(), itoa::Buffer::new(), printable(name));
+    let (lbn, bytes) = (first.format(*lbn), second.format(*bytes));
+    let place = [unit, ": ", lbn, padding(lbn, 9), " ", padding(bytes, 10), bytes, "  "];
+    let what = [kind, padding(kind, 14), " ", &name, padding(&name, 20), " (", end_in_words, ")"];
+    out.line([place, what].as_flattened().concat())?;
     if let Some(path) = &row.may_be {
         out.line(format_args!("    a guess: it may be {}", printable(path)))?;
     }

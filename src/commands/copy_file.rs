@@ -12,7 +12,6 @@ use crate::host;
 use crate::ods2::{Damage, FileId, Span};
 use crate::recover::extract::{Spelling, set_modified};
 use crate::recover::{self, CopyError, copy_bytes, file_definition};
-use crate::rms::Organization;
 use crate::session::host_paths::suffixed;
 use crate::session::operands::named_files;
 use crate::session::operands::{CONFIRM, OUTPUT};
@@ -154,9 +153,10 @@ fn copy(
             CopyError::Output(cause) => messages::cannot_write(path, cause).into(),
         })
     })?;
-    let has_buckets =
-        matches!(file.attributes.organization(), Organization::Relative | Organization::Indexed);
-    if has_buckets && blocks < file.attributes.allocated_blocks() && span == Span::ToEndOfFile {
+    if file.attributes.has_buckets()
+        && blocks < file.attributes.allocated_blocks()
+        && span == Span::ToEndOfFile
+    {
         out.say(messages::past_end_of_file())?;
     }
     out.say(messages::created(path))?;

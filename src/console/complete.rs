@@ -162,6 +162,19 @@ fn words(line: &str, start: usize, mut words: Vec<String>) -> Vec<String> {
     words
 }
 
+/// The quotes stay open after a folder, so that its files can be completed next.
+fn quoted_if_spaced(path: String) -> String {
+    match path.contains(' ') {
+        false => path,
+        true if path.ends_with(std::path::is_separator) => format!("\"{path}"),
+        true => format!("\"{path}\""),
+    }
+}
+
+fn as_pairs(words: Vec<String>) -> Vec<Pair> {
+    words.into_iter().map(|word| Pair { display: word.clone(), replacement: word }).collect()
+}
+
 impl Completer for Completion {
     type Candidate = Pair;
 
@@ -174,40 +187,17 @@ impl Completer for Completion {
         let line = &line[..cursor];
         let in_quotes = line.rfind('"').filter(|_| line.matches('"').count() % 2 == 1);
         match in_quotes.map_or_else(|| expected(line), Expected::Path) {
-            Expected::Words(start, all) => Ok((
-                start,
-                words(line, start, all)
-                    .into_iter()
-                    .map(|word| Pair { display: word.clone(), replacement: word })
-                    .collect(),
-            )),
+            Expected::Words(start, all) => Ok((start, as_pairs(words(line, start, all)))),
             Expected::Path(start) => {
                 let (offset, mut paths) =
                     self.files.complete_path(&line[start..], cursor - start)?;
                 // DCL has no escapes: a path with a space in it goes in quotes.
                 for path in paths.iter_mut().filter(|_| in_quotes.is_none()) {
-                    path.replacement = without_shell_escapes(&path.replacement);
-                    if path.replacement.contains(' ') {
-                        path.replacement = format!(
-                            "\"{}{}",
-                            path.replacement,
-                            if path.replacement.ends_with(std::path::is_separator) {
-                                ""
-                            } else {
-                                "\""
-                            }
-                        );
-                    }
+                    path.replacement = quoted_if_spaced(without_shell_escapes(&path.replacement));
                 }
                 Ok((start + offset, paths))
             }
-            Expected::File(start) => {
-                let names = (self.volume_names)(&line[start..]).into_iter();
-                Ok((
-                    start,
-                    names.map(|name| Pair { display: name.clone(), replacement: name }).collect(),
-                ))
-            }
+            Expected::File(start) => Ok((start, as_pairs((self.volume_names)(&line[start..])))),
             Expected::Nothing => Ok((cursor, Vec::new())),
         }
     }

@@ -118,7 +118,9 @@ impl Prompt {
                 Err(RecvTimeoutError::Timeout) if !signals.is_terminated() => {}
                 Err(_) => {
                     // The editor is left behind in the middle of a line, with bracketed paste on.
-                    modes.iter().for_each(Modes::restore);
+                    if let Some(modes) = &modes {
+                        modes.restore();
+                    }
                     let _ = std::io::Write::write_all(&mut std::io::stderr(), b"\x1B[?2004l\n");
                     return Typed::Gone;
                 }

@@ -9,15 +9,13 @@ use std::process::{ExitStatus, Stdio};
 use super::input::Script;
 use super::printer::Printer;
 use super::prompt::{Prompt, Typed, VolumeNames};
-use super::screen;
+use super::screen::{self, Size};
 use super::watcher::Watcher;
-use crate::editor::Editing;
-use crate::editor::Screen;
+use crate::editor::{Editing, Screen};
 use crate::host;
 use crate::host::process::{self, Signals};
 use crate::progress::{Cancelled, Position, Progress};
 use crate::session::{Answer, Failure, Frontend, Message, Outcome, Setting, Stream, messages};
-
 use crate::vms::text::wrapped;
 
 const MORE: &str = "Press RETURN for more, or Q to stop";
@@ -40,14 +38,6 @@ pub struct Terminal {
     rows_shown: Cell<usize>,
     /// Set once the user has stopped the output of a command.
     is_muted: Cell<bool>,
-}
-
-/// Columns and rows.
-fn screen_size() -> (usize, usize) {
-    match crossterm::terminal::size() {
-        Ok((columns @ 1.., rows)) => (columns.into(), rows.into()),
-        _ => (80, 24),
-    }
 }
 
 /// The columns that a line takes. Colour codes take none.
@@ -149,7 +139,7 @@ impl Terminal {
 
     /// Waits at the end of a screenful, if `line` would not fit on it.
     fn turn_page(&self, line: &[u8]) -> Outcome {
-        let (columns, rows) = screen_size();
+        let Size { columns, rows } = Size::of_terminal();
         let height = shown_width(line).div_ceil(columns).max(1);
         if rows > 2 && self.rows_shown.get() + height >= rows && self.rows_shown.get() > 0 {
             let show = |text: &str| {
@@ -222,13 +212,17 @@ impl Progress for Terminal {
 
 impl Frontend for Terminal {
     fn write(&self, stream: Stream, text: &[u8]) -> Outcome {
-        // Ctrl-C must stop a long listing, but not the message that a block was written.
-        if self.output_is_terminal
-            && (self.signals.is_interrupted() || self.signals.is_terminated())
-        {
-            return Err(Failure::Cancelled);
+        if !self.output_is_terminal {
+            return self.print(stream, text);
         }
-        self.print(stream, text)
+        for line in text.split_inclusive(|&byte| byte == b'\n') {
+            // Ctrl-C must stop a long listing, but not the message that a block was written.
+            if self.signals.is_interrupted() || self.signals.is_terminated() {
+                return Err(Failure::Cancelled);
+            }
+            self.print(stream, line)?;
+        }
+        Ok(())
     }
 
     fn say(&self, stream: Stream, message: &Message) -> Outcome {
@@ -243,7 +237,7 @@ impl Frontend for Terminal {
             self.output_is_terminal
         };
         let text = if is_shown {
-            wrapped(&message.to_string(), screen_size().0)
+            wrapped(&message.to_string(), Size::of_terminal().columns)
         } else {
             message.to_string()
         };
@@ -263,7 +257,7 @@ impl Frontend for Terminal {
     }
 
     fn width(&self) -> Option<usize> {
-        self.output_is_terminal.then(|| screen_size().0)
+        self.output_is_terminal.then(|| Size::of_terminal().columns)
     }
 
     fn has_colour(&self) -> bool {

@@ -9,7 +9,9 @@ pub type IsDirectory<'a> = &'a dyn Fn(&str) -> bool;
 
 /// Whether `text` starts with qualifiers of this command, and not with the rest of a path.
 fn starts_qualifiers(mut text: &str, syntax: &Syntax) -> bool {
-    loop {
+    /// No path has so many folders in a row that are named as qualifiers are.
+    const MOST_TRIED: usize = 32;
+    for _ in 0..MOST_TRIED {
         let Ok((rest, name)) = qualifier_name(text) else { return false };
         let resolved = resolve_qualifier(syntax, name, 0);
         let ambiguous = resolved
@@ -25,6 +27,7 @@ fn starts_qualifiers(mut text: &str, syntax: &Syntax) -> bool {
             Some(next) => return resolved.is_ok() && next.is_whitespace(),
         }
     }
+    true
 }
 
 /// Where a path stands in a command.

@@ -30,6 +30,8 @@ pub struct Procedure {
     own_names: BTreeSet<String>,
 }
 
+/// As on VMS. Each abbreviation of a symbol is kept, so a long one would be costly.
+const LONGEST_SYMBOL: usize = 255;
 const PREPARING_VERBS: &[&str] =
     &["ALLOCATE", "CONTINUE", "DEALLOCATE", "DEASSIGN", "DECK", "DISMOUNT", "EOD"];
 const PREPARING_OPTIONS: &[&str] =
@@ -159,6 +161,9 @@ impl Procedure {
             verb.len() + rest.strip_prefix('*').map_or(0, |tail| 1 + name_length(tail));
         let (symbol, after_symbol) = (&line[..symbol_length], line[symbol_length..].trim_start());
         if !verb.is_empty() && (after_symbol.starts_with('=') || after_symbol.starts_with(":=")) {
+            if symbol.len() > LONGEST_SYMBOL {
+                return Step::Refuse;
+            }
             self.assign(symbol, after_symbol);
             return Step::PassOver;
         }
@@ -172,7 +177,11 @@ impl Procedure {
             _ if names_this_program(verb)
                 || self.own_names.contains(&verb.to_ascii_uppercase()) =>
             {
-                Step::Start(rest.trim().to_owned())
+                // What follows is a command of ours, and no further line of DCL.
+                match rest.trim() {
+                    nested if nested.starts_with('$') => Step::Refuse,
+                    command => Step::Start(command.to_owned()),
+                }
             }
             (_, [image])
                 if (abbreviates(verb, "RUN") || abbreviates(verb, "MCR"))

@@ -14,6 +14,10 @@ pub type View = Box<dyn AsRef<[u8]> + Send>;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Lbn(pub u64);
 
+pub fn length_of(blocks: &Range<Lbn>) -> u64 {
+    blocks.end.0.saturating_sub(blocks.start.0)
+}
+
 impl Add<u64> for Lbn {
     type Output = Self;
 

@@ -13,6 +13,7 @@ pub(crate) mod stream;
 pub(crate) mod tape;
 mod tolerant;
 
+pub(crate) use block::length_of;
 pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, Suspect, View};
 pub use memory::MemoryDevice;
 pub(crate) use overlay::Overlay;

@@ -2,6 +2,8 @@
 
 mod attributes;
 mod blocks;
+#[cfg(any(test, fuzzing))]
+mod exercise;
 mod files;
 mod mount_point;
 mod notice;
@@ -11,4 +13,6 @@ mod serve;
 mod tree;
 mod view;
 
+#[cfg(any(test, fuzzing))]
+pub use exercise::exercise;
 pub use serve::serve;

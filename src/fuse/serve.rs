@@ -13,11 +13,10 @@ use super::mount_point::{MountPoint, explain};
 use super::notice::Notice;
 use super::requests::Requests;
 use super::view::View;
-use crate::catalog::{self, Selector, Source, States};
+use crate::catalog::{self, Source, States};
 use crate::progress::{Cancelled, Position, Progress};
 use crate::recover::extract::Conversion;
 use crate::session::{Outcome, Output, messages};
-use crate::vms::FileSpec;
 
 /// How often to look for a signal.
 const TICK: Duration = Duration::from_millis(20);
@@ -71,10 +70,9 @@ pub fn serve(
         MountPoint::prepare(folder).map_err(|reason| messages::cannot_mount(folder, reason))?;
     let (config, (sender, notices)) = (config(&*source), mpsc::channel());
     let conversion = if is_binary { Conversion::Binary } else { Conversion::Automatic };
-    let specs = vec![FileSpec::default().with_every_version()];
     let view = Arc::new(View::new(
         Files::new(source, conversion, sender.clone()),
-        Selector { specs, states, ..Selector::default() },
+        states,
         folder.to_owned(),
     ));
     let mut session = Session::new(Requests::new(Arc::clone(&view)), &point.path, &config)

@@ -11,10 +11,11 @@ use super::attributes::attributes;
 use super::files::Files;
 use super::notice::Notice;
 use super::tree::{Node, Tree};
-use crate::catalog::{Doubt, Selector};
+use crate::catalog::{Doubt, Selector, States};
 use crate::progress::Unwatched;
 use crate::recover::extract::modified;
 use crate::recover::link_target;
+use crate::vms::FileSpec;
 
 pub struct Status {
     pub kind: FileType,
@@ -32,7 +33,9 @@ pub struct View {
 }
 
 impl View {
-    pub fn new(files: Files, selector: Selector, root: PathBuf) -> Self {
+    pub fn new(files: Files, states: States, root: PathBuf) -> Self {
+        let specs = vec![FileSpec::default().with_every_version()];
+        let selector = Selector { specs, states, ..Selector::default() };
         Self { files, selector, root, tree: OnceLock::new() }
     }
 

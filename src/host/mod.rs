@@ -7,6 +7,8 @@ pub mod mapping;
 pub mod paths;
 pub mod process;
 mod sectors;
+#[cfg(test)]
+pub mod seeds;
 pub mod storage;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows/mod.rs")]

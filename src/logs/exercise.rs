@@ -67,7 +67,7 @@ fn exercise_accounting(bytes: &[u8], encoding: Option<Encoding>) {
         let test =
             |&(_, field): &(&str, Field)| Test { field, wanted: assorted(), is_inverted: true };
         let tests = SORT_KEYS.iter().filter(|_| matches!(form, Form::Binary)).map(test).collect();
-        let request = AccountingOptions {
+        let options = AccountingOptions {
             tests,
             order,
             form,
@@ -75,7 +75,7 @@ fn exercise_accounting(bytes: &[u8], encoding: Option<Encoding>) {
             keeps_rejected: true,
             ..AccountingOptions::default()
         };
-        run(Accounting::new(request), encoding, bytes);
+        run(Accounting::new(options), encoding, bytes);
     }
 }
 
@@ -89,7 +89,7 @@ fn exercise_audit(bytes: &[u8], encoding: Option<Encoding>) {
         // The input chooses a criterion, since testing stops at the first that fails.
         let (_, parts) = CRITERIA[bytes.len() % CRITERIA.len()];
         let ignored = vec![Criterion { subject: parts[0].1, wanted: assorted() }];
-        let request = AuditOptions {
+        let options = AuditOptions {
             form: Some(form),
             summary,
             secrets,
@@ -97,7 +97,7 @@ fn exercise_audit(bytes: &[u8], encoding: Option<Encoding>) {
             encoding,
             ..AuditOptions::default()
         };
-        run(Audit::new(request), encoding, bytes);
+        run(Audit::new(options), encoding, bytes);
     }
 }
 
@@ -114,7 +114,7 @@ fn exercise_monitor(bytes: &[u8], encoding: Option<Encoding>) {
             by_cpu: is_varied,
             ..view
         };
-        let request = MonitorOptions {
+        let options = MonitorOptions {
             views: View::all().map(view).collect(),
             interval: if is_varied { 90 } else { 0 },
             shows_controls: true,
@@ -124,7 +124,7 @@ fn exercise_monitor(bytes: &[u8], encoding: Option<Encoding>) {
             dialect: "MON31050".parse().ok().filter(|_| is_varied),
             ..MonitorOptions::default()
         };
-        run(Monitor::new(request), encoding, bytes);
+        run(Monitor::new(options), encoding, bytes);
     }
 }
 

@@ -36,15 +36,20 @@ impl Encoding {
     ) {
         let start = page.bytes().len();
         let mut row = self.row(page, kind);
-        common.fold(&mut row, |row, (key, value)| row.field(key, value));
+        for (key, value) in common {
+            row.field(key, value);
+        }
         if self == Self::Json {
-            return items.fold(&mut row, |row, (key, value)| row.field(key, value)).end();
+            for (key, value) in items {
+                row.field(key, value);
+            }
+            return row.end();
         }
         let common = start..row.page.bytes().len();
-        items.for_each(|(key, value)| {
+        for (key, value) in items {
             row.page.put(",").put(key);
             row.field(key, value).page.end().repeat(common.clone());
-        });
+        }
         // The last copy is for an item that never came.
         page.take_back(common.len());
     }

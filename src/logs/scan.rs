@@ -117,7 +117,8 @@ pub fn read<R: Report>(
                     }
                     if let Some(record) = record {
                         let is_selected = report.take(&record, offset, outlet)?;
-                        *if is_selected { &mut tally.selected } else { &mut tally.rejected } += 1;
+                        tally.selected += u64::from(is_selected);
+                        tally.rejected += u64::from(!is_selected);
                         outlet.flush_if_full()?;
                     }
                     (at, standing) = (at + size, Standing::Following);

@@ -15,4 +15,4 @@ pub use directory::entries as directory_entries;
 pub use file::File;
 pub use header::Header;
 pub use home::HomeBlock;
-pub use volume::Volume;
+pub use volume::{Shortfall, Volume};

@@ -13,7 +13,7 @@ use crate::progress::{Cancelled, Progress};
 /// A pointer has 24 bits of LBN.
 const MOST_BLOCKS: u64 = 1 << 24;
 /// Twice what a volume can have.
-const MOST_HEADERS: usize = 1 << 17;
+pub const MOST_HEADERS: usize = 1 << 17;
 const MOST_INDEXES: usize = 16;
 
 pub struct Swept {

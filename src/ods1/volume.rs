@@ -10,11 +10,20 @@ use super::file::{File, link};
 use super::home::HomeBlock;
 use super::index::{Index, Slot};
 use super::owners::find_overlaps;
-use super::sweep::sweep;
+use super::sweep::{MOST_HEADERS, sweep};
 use crate::device::{BlockDevice, Lbn};
 use crate::ods2::Generation;
 use crate::progress::{Cancelled, Progress};
 use crate::vms::bytes::{byte, swapped};
+
+/// Why there may be headers that were not looked at.
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+pub enum Shortfall {
+    #[error("the index file is mapped only in part; SELECT /SCAN finds the other headers")]
+    PartialIndex,
+    #[error("the scan kept only the first {MOST_HEADERS} headers; use /OFFSET for later ones")]
+    TooManyHeaders,
+}
 
 pub struct Volume {
     pub device: Arc<dyn BlockDevice>,
@@ -24,8 +33,7 @@ pub struct Volume {
     pub lost: Vec<LostEntry>,
     /// The numbers of header slots that cannot be read.
     pub unread: Vec<Range<u32>>,
-    /// Whether there may be headers that were not looked at.
-    pub is_partial: bool,
+    pub shortfall: Option<Shortfall>,
     /// Where the header of each file lies, from file 1 on.
     index: Vec<Lbn>,
 }
@@ -51,7 +59,7 @@ impl Volume {
             files,
             lost,
             unread: Vec::new(),
-            is_partial: false,
+            shortfall: None,
             index: Vec::new(),
         })
     }
@@ -65,7 +73,8 @@ impl Volume {
         let index = Index::map(&*device, home.1.first_header_lbn());
         let (slots, unread) = index.read(&*device, progress)?;
         let volume = Self::of(device, Some(home), slots, progress)?;
-        Ok(Self { unread, is_partial: index.is_partial, index: index.lbns, ..volume })
+        let shortfall = index.is_partial.then_some(Shortfall::PartialIndex);
+        Ok(Self { unread, shortfall, index: index.lbns, ..volume })
     }
 
     /// Looks for headers in every block. Also returns the blocks that cannot be read.
@@ -80,7 +89,8 @@ impl Volume {
         let unread: RangeSet<u32> = unread.map(|(number, _)| number..number + 1).collect();
         let volume = Self::of(device, home, swept.slots, progress)?;
         let unread = unread.into_iter().collect();
-        Ok((Self { unread, is_partial: swept.is_partial, index, ..volume }, swept.unreadable))
+        let shortfall = swept.is_partial.then_some(Shortfall::TooManyHeaders);
+        Ok((Self { unread, shortfall, index, ..volume }, swept.unreadable))
     }
 
     pub fn header_lbn(&self, number: u32) -> Option<Lbn> {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use rangemap::RangeSet;
-
 use rustc_hash::FxHashSet;
 
 use super::{Claim, Claims, Error, Extent, FileId, HeaderState, Slot, VolumeSet};

@@ -8,7 +8,7 @@ use rangemap::RangeSet;
 
 use super::{Chain, FileBlocks, FileId, LinkFault, Slot, Vbn, VolumeSet};
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
-use crate::rms::Organization;
+use crate::rms::RecordAttributes;
 
 const BLOCK: u64 = BLOCK_SIZE as u64;
 const SHORTEST_READ: u64 = 64;
@@ -23,6 +23,17 @@ pub enum Span {
     Allocated,
     /// What RMS uses: `Allocated` for relative and indexed files, which ignore the mark.
     Contents,
+}
+
+impl Span {
+    /// How many bytes that is of a file which has these attributes and `blocks`.
+    pub(crate) fn length(self, attributes: &RecordAttributes, blocks: &FileBlocks) -> u64 {
+        match self {
+            Self::Allocated => blocks.blocks() * BLOCK,
+            Self::Contents if attributes.has_buckets() => blocks.blocks() * BLOCK,
+            Self::Contents | Self::ToEndOfFile => attributes.byte_length(),
+        }
+    }
 }
 
 /// A way in which the bytes read fall short of the file that VMS wrote.
@@ -94,13 +105,7 @@ impl VolumeSet {
     pub(crate) fn open_chain(&self, chain: &Chain, span: Span) -> FileReader {
         let file = self.blocks_of(chain);
         let attributes = chain.headers[0].header.attributes();
-        let wanted = match (span, attributes.organization()) {
-            (Span::Allocated, _)
-            | (Span::Contents, Organization::Relative | Organization::Indexed) => {
-                file.blocks() * BLOCK
-            }
-            _ => attributes.byte_length(),
-        };
+        let wanted = span.length(&attributes, &file);
         let end_of = |rvn| self.member(rvn).map_or(0, |volume| volume.present_blocks());
         let links = chain.faults.iter().cloned().map(Damage::Link).collect();
         let present = file.blocks() - self.overhang(&file, chain.headers[0].id);

@@ -40,6 +40,7 @@ mod recognise;
 mod scb;
 mod set;
 mod slot;
+mod slot_pass;
 mod storage_bitmap;
 pub(crate) mod successor;
 mod volume;

@@ -1,5 +1,4 @@
 use std::ops::Range;
-
 use std::sync::Arc;
 
 use super::{Error, FileId, Generation, HomeBlock, Slot, SlotOrLine, Volume};

@@ -65,8 +65,8 @@ impl Slot {
 /// What a pass over the index yields for a slot.
 pub enum SlotOrLine<'a> {
     Slot(&'a Slot),
-    /// The line that the caller has made of the slot with this FID.
-    Line(FileId, &'a str),
+    /// The lines that the caller has made of the slots with these FIDs.
+    Lines(&'a [FileId], &'a str),
 }
 
 impl SlotOrLine<'_> {
@@ -74,7 +74,7 @@ impl SlotOrLine<'_> {
     pub fn with_slot<E>(self, visit: impl FnOnce(&Slot) -> Result<(), E>) -> Result<(), E> {
         match self {
             Self::Slot(slot) => visit(slot),
-            Self::Line(..) => Ok(()),
+            Self::Lines(..) => Ok(()),
         }
     }
 }

@@ -1,4 +1,3 @@
-use std::ops::Range;
 use std::sync::Arc;
 
 use rangemap::RangeSet;
@@ -7,11 +6,9 @@ use super::fields::scb;
 use super::found::{Found, FoundHeaders};
 use super::successor::Successor;
 use super::{
-    Error, FileId, Generation, Header, HeaderState, HomeBlock, IndexBitmap, IndexFile, Level, Slot,
-    SlotOrLine, StorageControlBlock, Vbn,
+    Error, FileId, Generation, Header, HomeBlock, IndexFile, Level, Slot, StorageControlBlock,
 };
-use crate::device::{Block, BlockDevice, DeviceError, Lbn, Piece, Scan, Suspect};
-use crate::progress::{Cancelled, Position, Progress};
+use crate::device::{BlockDevice, DeviceError, Lbn, Suspect};
 
 /// How headers are found by number.
 #[derive(Clone)]
@@ -31,15 +28,6 @@ pub struct Volume {
     rvn: u8,
     /// What has been put on the disk since.
     successor: Option<Successor>,
-}
-
-/// A slot without its bytes, as one thread hands it to another.
-struct Examined {
-    id: FileId,
-    lbn: Lbn,
-    state: HeaderState,
-    /// Where its line is in the text of its chunk.
-    line: Range<usize>,
 }
 
 impl Volume {
@@ -187,6 +175,13 @@ impl Volume {
         Slot::new(self.rvn, number, lbn.unwrap_or_default(), header)
     }
 
+    /// Where the backup of the index file's header belongs, if the home block and the map agree on it.
+    pub(crate) fn backup_index_header_lbn(&self) -> Option<Lbn> {
+        let (lbn, cluster) = (self.home()?.backup_index_header_lbn(), self.cluster());
+        let vbn = self.index()?.blocks().vbn_of(0, lbn)?;
+        (3 * cluster + 1..=4 * cluster).contains(&vbn.0).then_some(lbn)
+    }
+
     /// Where BITMAP.SYS starts.
     pub fn storage_control_lbn(&self) -> Result<Lbn, Error> {
         let header = self.slot(FileId::BITMAP.number)?.header;
@@ -253,88 +248,5 @@ impl Volume {
     /// The first block of BITMAP.SYS.
     pub fn storage_control(&self) -> Result<StorageControlBlock, Error> {
         Ok(StorageControlBlock(self.device.read_block(self.storage_control_lbn()?)?))
-    }
-
-    /// How many slots [`Self::for_each_slot`] looks at: to the end of the index file, or to the
-    /// last one marked in use if that is further, since the mark in a backup header may be stale.
-    pub(crate) fn slots_to_scan(&self, index: &IndexFile) -> u32 {
-        let marked = self.home().map_or(0, |home| IndexBitmap::read(&*self.device, home).highest());
-        match index.slots_in_use() {
-            0 => index.slots_mapped(),
-            in_use => in_use.max(marked).min(index.slots_mapped()),
-        }
-    }
-
-    /// Visits every slot that has been used, in file number order.
-    /// Returns the numbers of those that could not be read.
-    pub fn for_each_slot<E: From<Cancelled>>(
-        &self,
-        progress: &dyn Progress,
-        mut visit: impl FnMut(&Slot) -> Result<(), E>,
-    ) -> Result<RangeSet<u32>, E> {
-        self.for_each_slot_or_line(progress, |_, _| (), |item| item.with_slot(&mut visit))
-    }
-
-    /// The same, but `render` sees each slot first, on the scanner's threads. If it adds a line to
-    /// the text, that is visited in place of the slot.
-    pub(crate) fn for_each_slot_or_line<E: From<Cancelled>>(
-        &self,
-        progress: &dyn Progress,
-        render: impl Fn(&Slot, &mut String) + Sync,
-        mut visit: impl FnMut(SlotOrLine<'_>) -> Result<(), E>,
-    ) -> Result<RangeSet<u32>, E> {
-        let index = match &self.index {
-            Index::None => return Ok(RangeSet::new()),
-            Index::Found(headers) => {
-                let visit = |slot: &Slot| visit(SlotOrLine::Slot(slot));
-                return headers.for_each_slot(&*self.device, self.rvn, progress, visit);
-            }
-            Index::File(index) => index,
-        };
-        let (factor, slots, in_use) =
-            (index.factor(), self.slots_to_scan(index), index.slots_in_use());
-        let number_of = |block: Lbn| (block.0 + 1 - factor) as u32;
-        let by_file =
-            |block, done, total| progress.step(Position::File(number_of(block)), done, total);
-        let scan =
-            Scan::new(index.blocks(), Lbn(factor)..Lbn(factor) + slots.into()).skipping_holes(true);
-        let examine = |place: Lbn, block: &Block, text: &mut String| {
-            let (_, lbn) = index.blocks().locate(Vbn::of(place))?;
-            let slot = Slot::new(self.rvn, number_of(place), lbn, Header(*block));
-            // Past the end-of-file mark lies whatever the disk held before.
-            let counts = if slot.id.number <= in_use {
-                slot.state != HeaderState::Unused
-            } else {
-                slot.state == HeaderState::Valid
-            };
-            if !counts {
-                return None;
-            }
-            let start = text.len();
-            render(&slot, text);
-            Some(Examined { id: slot.id, lbn, state: slot.state, line: start..text.len() })
-        };
-        let unreadable = scan.run_reporting(
-            by_file,
-            |first, bytes| {
-                let (blocks, mut text) = (bytes.as_chunks().0.iter().enumerate(), String::new());
-                let slots = blocks.map(|(at, block)| examine(first + at as u64, block, &mut text));
-                (slots.collect::<Vec<_>>(), text)
-            },
-            |piece| {
-                let Piece::Data { bytes, result: (slots, text), .. } = piece else { return Ok(()) };
-                for (block, examined) in bytes.as_chunks().0.iter().zip(slots) {
-                    let Some(Examined { id, lbn, state, line }) = examined else { continue };
-                    if line.is_empty() {
-                        let (header, generation) = (Header(*block), Generation::Current);
-                        visit(SlotOrLine::Slot(&Slot { id, lbn, header, state, generation }))?;
-                    } else {
-                        visit(SlotOrLine::Line(id, &text[line]))?;
-                    }
-                }
-                Ok::<(), E>(())
-            },
-        )?;
-        Ok(unreadable.iter().map(|blocks| number_of(blocks.start)..number_of(blocks.end)).collect())
     }
 }

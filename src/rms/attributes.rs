@@ -135,6 +135,11 @@ impl RecordAttributes {
         }
     }
 
+    /// Whether it is relative or indexed, and so uses its blocks whatever its end-of-file mark says.
+    pub(crate) fn has_buckets(&self) -> bool {
+        matches!(self.organization(), Organization::Relative | Organization::Indexed)
+    }
+
     /// Bits 0 to 2 of RATTRIB; the lowest wins if several are set.
     pub fn carriage_control(&self) -> CarriageControl {
         match self.0[1].trailing_zeros() {

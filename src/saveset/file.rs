@@ -6,7 +6,7 @@ use super::attributes::{self as code, attributes};
 use super::block::BlockHeader;
 use super::contents::Piece;
 use crate::ods2::{Characteristics, FileId};
-use crate::rms::{Organization, RecordAttributes};
+use crate::rms::RecordAttributes;
 use crate::vms::bytes::{byte, long, quad, word};
 use crate::vms::text::latin1;
 use crate::vms::{DirectoryPath, FileName, Protection, Uic, VmsTime};
@@ -79,7 +79,7 @@ impl FileRecord {
 
     /// Relative and indexed files are saved to their full allocation, whatever their mark says.
     pub(super) fn has_buckets(&self) -> bool {
-        matches!(self.attributes.organization(), Organization::Relative | Organization::Indexed)
+        self.attributes.has_buckets()
     }
 
     pub(super) fn most_blocks(&self) -> u64 {
@@ -126,6 +126,11 @@ pub struct SavedFile {
 impl SavedFile {
     pub(super) fn saved_end(&self) -> u64 {
         self.pieces.last().map_or(0, Piece::end)
+    }
+
+    pub fn is_directory(&self) -> bool {
+        self.record.characteristics.contains(Characteristics::DIRECTORY)
+            && self.name.names_a_directory()
     }
 
     /// Whether BACKUP left the data out on purpose, as it does for a file marked NOBACKUP.

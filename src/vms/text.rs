@@ -105,6 +105,12 @@ pub fn json_line(value: &impl serde::Serialize) -> String {
     json + "\n"
 }
 
+/// The spaces that make `text` as wide as `width`, which is at most 20. The formatter pads a
+/// character at a time, which would be a quarter of a long listing's time.
+pub fn padding(text: &str, width: usize) -> &'static str {
+    &"                    "[..width.saturating_sub(text.chars().count())]
+}
+
 /// `1 file`, `2 files`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     match count.try_into().unwrap_or(u64::MAX) {

@@ -4,7 +4,7 @@ use diskblock::ods2::{Layout, Level, NewFile};
 
 use crate::support::office::office;
 use crate::support::volumes::{Disk, Random, demo};
-use crate::support::{PROGRAM, Sandbox};
+use crate::support::{CAPS, PROGRAM, Sandbox};
 
 const TOUR: &str = "SET NOON
 SELECT disk /DRAFT
@@ -29,7 +29,7 @@ EXTRACT *.* out/deleted /DELETED
 fn survives(disk: &Disk, label: &str) {
     let sandbox = Sandbox::with_disk(&disk.0);
     std::fs::create_dir(sandbox.path("out")).unwrap();
-    let limited = format!("ulimit -d 524288; ulimit -t 120; {PROGRAM} > out/stdout 2> out/stderr");
+    let limited = format!("{CAPS}; {PROGRAM} > out/stdout 2> out/stderr");
     let status = sandbox.run_program("sh", &["-c", &limited], TOUR).status;
     let errors = sandbox.text("out/stderr");
     assert!(
@@ -80,13 +80,13 @@ fn mutated_volumes_do_no_harm() {
 /// A megabyte of headers, each changed by `change`.
 fn crowded(change: impl Fn(&mut Disk, u32)) -> Disk {
     let mut disk = Disk::build(2048, &Layout { headers: 1500, ..Layout::default() }, |volume| {
-        (10..1500).for_each(|number| {
-            _ = volume
-                .file(volume.root(), &NewFile::binary(&format!("F{number}.DIR;1"), ""))
-                .unwrap()
-        });
+        for number in 10..1500 {
+            volume.file(volume.root(), &NewFile::binary(&format!("F{number}.DIR;1"), "")).unwrap();
+        }
     });
-    (10..1500).for_each(|number| change(&mut disk, number));
+    for number in 10..1500 {
+        change(&mut disk, number);
+    }
     disk
 }
 
@@ -147,6 +147,18 @@ fn vast_sizes_in_the_home_block_the_index_and_the_bitmap_do_no_harm() {
     survives(&disk, "index and bitmap");
     disk.put(1, 28, &[0xFF; 4]);
     disk.put(1, 14, &[0xFF; 2]);
-    [58, 510].into_iter().for_each(|at| disk.seal_at(1, at));
+    for at in [58, 510] {
+        disk.seal_at(1, at);
+    }
     survives(&disk, "home block");
+}
+
+#[test]
+fn extract_and_rebuild_stop_at_many_times_the_size_of_the_disk() {
+    let sandbox = Sandbox::with_disk(&crowded(claim_everything).0);
+    sandbox.run("SELECT disk\nEXTRACT F*.* out /BINARY").warns("many times the disk");
+    let rows = sandbox.manifest("out");
+    let lengths = || rows.iter().filter_map(|row| row["host_bytes"].as_u64());
+    assert!(lengths().max() == Some((1 + 16) << 20) && lengths().sum::<u64>() <= (8 + 128) << 20);
+    sandbox.run("SELECT disk\nREBUILD new /SIZE=2000").fails("NOROOM");
 }

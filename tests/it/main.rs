@@ -14,6 +14,7 @@ mod fields;
 mod first_steps;
 mod hostile;
 mod layers;
+mod limits;
 mod logs;
 mod manual;
 mod mending;

@@ -14,7 +14,7 @@ use rustix::io::Errno;
 
 use crate::support::shared::{listing, shared};
 use crate::support::volumes::{Disk, Random, noise};
-use crate::support::{PROGRAM, Ran, Sandbox, has_fuse, send_signal, sha256, system};
+use crate::support::{Ran, Sandbox, has_fuse, send_signal, sha256, system};
 
 /// The program, serving the folder `mnt` of a sandbox.
 struct Mounted<'a> {
@@ -31,7 +31,7 @@ fn is_mounted(sandbox: &Sandbox) -> bool {
 impl<'a> Mounted<'a> {
     #[track_caller]
     fn new(sandbox: &'a Sandbox, arguments: &[&str]) -> Self {
-        let mut command = sandbox.command(PROGRAM);
+        let mut command = sandbox.capped_program();
         command.args(arguments).args(["--mount", "mnt"]);
         let errors = Stdio::from(File::create(sandbox.path("errors")).unwrap());
         let mut child = command.stderr(errors).spawn().unwrap();
@@ -415,4 +415,21 @@ fn what_cannot_be_mounted_is_refused_with_the_cause() {
     run(&["--mount", "mnt"]).status(2);
     run(&["images/demo.dsk", "--binary"]).status(2);
     assert!(!sandbox.has("mnt"));
+}
+
+#[test]
+fn an_attribute_of_too_many_lines_ends_with_a_count() {
+    if !has_fuse() {
+        return;
+    }
+    let disk = Disk::build(2000, &Layout::default(), |volume| {
+        let file = volume.file(volume.root(), &NewFile::text("A.TXT;1", "a")).unwrap();
+        for number in 0..2000 {
+            volume.alias(volume.root(), &format!("B{number:030}.TXT;1"), file).unwrap();
+        }
+    });
+    let sandbox = Sandbox::with_disk(&disk.0);
+    let aliases = Mounted::new(&sandbox, &["disk"]).attribute("A.TXT", "aliases").unwrap();
+    // A line has 46 bytes, so 1335 fit into 60 KiB.
+    assert!(aliases.ends_with("\nand 665 more"), "{}", &aliases[aliases.len() - 99..]);
 }

@@ -3,6 +3,7 @@
 use diskblock::catalog::{Catalog, State};
 
 use crate::support::shared::shared;
+use crate::support::volumes::seal;
 use crate::support::{Sandbox, sha256};
 
 const SAMPLES: [&str; 4] =
@@ -96,13 +97,6 @@ fn put_words(block: &mut [u8], at: usize, words: &[u16]) {
     }
 }
 
-fn put_checksum(block: &mut [u8], at: usize) {
-    let sum = block[..at]
-        .chunks(2)
-        .fold(0u16, |sum, word| sum.wrapping_add(u16::from_le_bytes([word[0], word[1]])));
-    put_words(block, at, &[sum]);
-}
-
 /// Nine characters of name and three of type, and version 1.
 fn radix_50(name: &str) -> Vec<u16> {
     let code = |letter: &u8| {
@@ -123,14 +117,14 @@ fn radix_50(name: &str) -> Vec<u16> {
 
 /// A volume whose header n is at LBN 2 + n. It has `[1,2]NOTE.TXT`, and two deleted files of which
 /// OLD.TXT has lost its block to it.
-fn small_volume() -> Vec<u8> {
+pub fn small_volume() -> Vec<u8> {
     let mut disk = vec![0; 40 * 512];
     let home = &mut disk[512..1024];
     put_words(home, 0, &[1, 0, 2, 16, 1, 0, 0x0101]);
     home[14..19].copy_from_slice(b"SMALL");
     home[496..508].copy_from_slice(b"DECFILE11A  ");
-    put_checksum(home, 58);
-    put_checksum(home, 510);
+    seal(home, 58);
+    seal(home, 510);
     let entry = |number: u16, sequence: u16, name: &str| {
         [vec![number, sequence, 0], radix_50(name)]
             .concat()
@@ -160,7 +154,7 @@ fn small_volume() -> Vec<u8> {
         put_words(header, 46, &radix_50(name));
         header[71..84].copy_from_slice(b"29FEB88123456");
         put_words(header, 98, &[0x0301, 0xCC02, if number == 1 { 18 << 8 } else { 0 }, lbn]);
-        if number < 8 { put_checksum(header, 510) } else { put_words(header, 2, &[0]) }
+        if number < 8 { seal(header, 510) } else { put_words(header, 2, &[0]) }
     }
     disk
 }

@@ -13,7 +13,9 @@ const YEAR: i64 = 365 * 86_400 * 10_000_000;
 /// Zeroes every home block and both index headers.
 fn beheaded(mut disk: Disk) -> Disk {
     let (index, cluster) = (disk.header(1), disk.cluster());
-    (1..=3 * cluster).chain([index]).for_each(|lbn| disk.block(lbn).fill(0));
+    for lbn in (1..=3 * cluster).chain([index]) {
+        disk.block(lbn).fill(0);
+    }
     disk
 }
 
@@ -83,7 +85,9 @@ fn deep_paths_and_extension_headers_come_back_without_any_structure() {
 fn a_directory_without_a_header_is_named_from_its_parent_or_else_as_lost() {
     let mut disk = office(Level::Two);
     let (sub, top_data, alpha) = (disk.header(SUB), disk.data(TOP), disk.header(ALPHA));
-    [sub, alpha].into_iter().for_each(|lbn| disk.block(lbn).fill(0));
+    for lbn in [sub, alpha] {
+        disk.block(lbn).fill(0);
+    }
     assert_eq!(listed(&beheaded(disk.clone()), "DEEP"), ["[TOP.SUB]DEEP.DAT;1"]);
     Sandbox::with_disk(&disk.0)
         .run("SELECT disk /SCAN")
@@ -116,11 +120,11 @@ fn stale_copies_of_headers_lose_to_the_real_ones() {
 /// Forty files in [OLD.SUB], then an INITIALIZE a year later and three new files in [NEW].
 fn initialised_again(new_layout: Layout) -> Disk {
     let old = Disk::build(1200, &Layout { headers: 80, ..Layout::default() }, |volume| {
-        (0..10).for_each(|index| {
-            _ = volume
+        for index in 0..10 {
+            volume
                 .file(volume.root(), &NewFile::binary(&format!("EARLY{index}.DAT;1"), ""))
-                .unwrap()
-        });
+                .unwrap();
+        }
         let outer = volume.directory(volume.root(), "OLD", Uic(1)).unwrap();
         let inner = volume.directory(outer, "SUB", Uic(1)).unwrap();
         for index in 0..40 {

@@ -73,8 +73,9 @@ fn a_command_procedure_from_vms_runs_in_any_encoding() {
 #[test]
 fn command_files_nest_sixteen_deep_and_no_deeper() {
     let sandbox = Sandbox::new();
-    (1..=16)
-        .for_each(|depth| sandbox.write(&format!("{depth}.com"), format!("@{}.com", depth + 1)));
+    for depth in 1..=16 {
+        sandbox.write(&format!("{depth}.com"), format!("@{}.com", depth + 1));
+    }
     sandbox.write("17.com", "SHOW");
     sandbox.run("@2.com").ok().says("NOTSEL");
     sandbox

@@ -35,7 +35,9 @@ fn every_header_of_a_chain_and_the_directories_above_come_back() {
                 &NewFile { fragmented: true, ..NewFile::binary("X.DAT;3", noise(1, 200 * 512)) },
             )
             .unwrap();
-        [file, inner, outer].into_iter().for_each(|id| volume.delete(id).unwrap());
+        for id in [file, inner, outer] {
+            volume.delete(id).unwrap();
+        }
     });
     let (sandbox, ran) = undelete(&disk, "UNDELETE X.DAT");
     ran.ok()
@@ -50,7 +52,9 @@ fn a_name_in_use_gets_another_and_a_new_directory_of_the_old_name_serves() {
     let disk = Disk::build(200, &Layout::default(), |volume| {
         let old = volume.directory(volume.root(), "A", Uic(1)).unwrap();
         let file = volume.file(old, &NewFile::text("X.TXT;1", "old")).unwrap();
-        [file, old].into_iter().for_each(|id| volume.delete(id).unwrap());
+        for id in [file, old] {
+            volume.delete(id).unwrap();
+        }
         let new = volume.directory(volume.root(), "A", Uic(1)).unwrap();
         for name in ["X.TXT;1", "X.TXT;4"] {
             volume.file(new, &NewFile::text(name, "new")).unwrap();
@@ -94,7 +98,9 @@ fn a_file_whose_blocks_are_in_use_is_refused_while_the_others_come_back() {
                 )
                 .unwrap()
         });
-        files[1..].iter().for_each(|&id| volume.delete(id).unwrap());
+        for &id in &files[1..] {
+            volume.delete(id).unwrap();
+        }
     });
     let shifted = disk.data(10) as u16 + 2;
     disk.put(disk.header(11), 202, &shifted.to_le_bytes());
@@ -159,7 +165,9 @@ fn without_room_for_the_entry_nothing_is_written() {
     let mut disk = Disk::build(30, &Layout::default(), |volume| {
         let directory = volume.directory(volume.root(), "A", Uic(1)).unwrap();
         let file = volume.file(directory, &NewFile::binary("X.DAT;1", noise(1, 5 * 512))).unwrap();
-        [file, directory].into_iter().for_each(|id| volume.delete(id).unwrap());
+        for id in [file, directory] {
+            volume.delete(id).unwrap();
+        }
     });
     // The file takes in the block that its directory had.
     disk.put(disk.header(11), 200, &[5, 0x40, 24, 0]);

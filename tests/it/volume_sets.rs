@@ -27,7 +27,9 @@ fn members() -> Vec<Disk> {
 
 fn with(members: &[Disk]) -> Sandbox {
     let sandbox = Sandbox::new();
-    ["a", "b", "c"].into_iter().zip(members).for_each(|(name, disk)| sandbox.write(name, &disk.0));
+    for (name, disk) in ["a", "b", "c"].into_iter().zip(members) {
+        sandbox.write(name, &disk.0);
+    }
     sandbox
 }
 

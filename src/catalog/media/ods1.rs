@@ -13,8 +13,7 @@ use crate::ods2::{
     Characteristics, Damage, Extent, FileBlocks, FileId, FileReader, HeaderState, Span, Vbn,
     lost_directory,
 };
-use crate::progress::{Cancelled, Progress};
-use crate::rms::Organization;
+use crate::progress::Progress;
 use crate::vms::bytes::is_zero;
 use crate::vms::{DirectoryPath, VmsTime};
 
@@ -74,8 +73,7 @@ impl Ods1Source {
 
     pub fn unread(&self) -> Unread {
         let headers = self.volume.unread.iter().map(|numbers| (0, numbers.clone())).collect();
-        let loss = "the index file is mapped only in part; SELECT /SCAN finds the other headers";
-        Unread { headers, losses: Vec::from_iter(self.volume.is_partial.then(|| loss.to_owned())) }
+        Unread { headers, losses: self.volume.shortfall.iter().map(ToString::to_string).collect() }
     }
 
     /// What speaks against the first `used` blocks of a file, apart from its own headers.
@@ -161,9 +159,9 @@ impl Source for Ods1Source {
                     .iter()
                     .all(|by_volume| by_volume.values().any(|blocks| maps(file, blocks)))
         };
-        let mut files = self.volume.files.iter().enumerate().filter(|(_, file)| passes(file));
-        files
-            .try_for_each(|(index, _)| -> Result<(), Cancelled> { visit(&self.file_at(index)) })?;
+        for (index, _) in self.volume.files.iter().enumerate().filter(|(_, file)| passes(file)) {
+            visit(&self.file_at(index))?;
+        }
         Ok(self.unread())
     }
 
@@ -175,13 +173,7 @@ impl Source for Ods1Source {
     fn open(&self, file: &File, span: Span, _: &dyn Progress) -> Result<Contents, Error> {
         let stored = self.stored(file.key())?;
         let blocks = stored.blocks_on(&self.volume.device);
-        let length = match (span, file.attributes.organization()) {
-            (Span::Allocated, _)
-            | (Span::Contents, Organization::Relative | Organization::Indexed) => {
-                blocks.blocks() * BLOCK
-            }
-            _ => file.attributes.byte_length(),
-        };
+        let length = span.length(&file.attributes, &blocks);
         let mut known: Vec<_> = stored.faults.iter().cloned().map(Doubt::Medium).collect();
         if file.state == State::Damaged {
             known.push(Damage::Header.into());

@@ -40,12 +40,12 @@ impl OtherSource {
                 Certainty::Told,
                 progress,
             )?;
-            for source in archive
-                .iter_mut()
-                .flat_map(|archive| &mut archive.sets)
-                .filter(|_| floppies.continues)
+            if floppies.continues
+                && let Some(archive) = &mut archive
             {
-                source.set.note_continuation();
+                for source in &mut archive.sets {
+                    source.set.note_continuation();
+                }
             }
             return Ok(archive.map(Self::Archive));
         }

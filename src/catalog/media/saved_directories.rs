@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::catalog::{DirectoryAlias, Name};
 use crate::device::{BlockDevice, Lbn};
-use crate::ods2::{Characteristics, DirectoryEntry, FileId, parse_directory_block};
+use crate::ods2::{DirectoryEntry, FileId, parse_directory_block};
 use crate::saveset::{SaveSet, SavedFile};
 use crate::vms::DirectoryPath;
 
@@ -19,11 +19,6 @@ pub struct Entries {
     pub aliases: FxHashMap<usize, Vec<Name>>,
     pub directory_aliases: Vec<DirectoryAlias>,
     pub missing: Vec<(FileId, Name)>,
-}
-
-fn is_directory(file: &SavedFile) -> bool {
-    file.record.characteristics.contains(Characteristics::DIRECTORY)
-        && file.name.names_a_directory()
 }
 
 fn entries_of(set: &SaveSet, directory: &SavedFile) -> Vec<DirectoryEntry> {
@@ -69,7 +64,7 @@ pub fn read(set: &SaveSet, directories: &[Arc<DirectoryPath>]) -> Entries {
             Arc::new(parent.child(files[index].name.stem()))
         }
     };
-    for (index, directory) in files.iter().enumerate().filter(|(_, file)| is_directory(file)) {
+    for (index, directory) in files.iter().enumerate().filter(|(_, file)| file.is_directory()) {
         let path = inside(index);
         for entry in entries_of(set, directory) {
             if saved.contains(&(&*path, &entry.name)) {
@@ -78,7 +73,7 @@ pub fn read(set: &SaveSet, directories: &[Arc<DirectoryPath>]) -> Entries {
             let (id, name) =
                 (key(entry.id, directory.record.id), Name::new(Arc::clone(&path), entry.name));
             match by_id.get(&id) {
-                Some(&target) if is_directory(&files[target]) => {
+                Some(&target) if files[target].is_directory() => {
                     found.directory_aliases.push(DirectoryAlias { name, target: inside(target) });
                 }
                 Some(&target) => found.aliases.entry(target).or_default().push(name),

@@ -10,9 +10,7 @@ use crate::catalog::{
     Contents, DirectoryAlias, Doubt, Error, File, Key, Name, Source, State, Unread, Visitor,
 };
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
-use crate::ods2::{
-    Characteristics, Damage, FileId, Span, Vbn, lost_directory, packed_access_entries,
-};
+use crate::ods2::{Damage, FileId, Span, Vbn, lost_directory, packed_access_entries};
 use crate::progress::{Position, Progress};
 use crate::saveset::{Provenance, SaveSet, SavedFile};
 use crate::vms::{DirectoryPath, FileName};
@@ -71,8 +69,7 @@ impl SetSource {
             if saved.provenance == Provenance::Record { State::Live } else { State::Damaged };
         File {
             aliases: self.entries.aliases.get(&index).cloned().unwrap_or_default(),
-            is_directory: record.characteristics.contains(Characteristics::DIRECTORY)
-                && saved.name.names_a_directory(),
+            is_directory: saved.is_directory(),
             is_reserved: record.is_reserved(),
             attributes,
             owner: record.owner,

@@ -3,19 +3,17 @@ use std::sync::{Arc, OnceLock};
 
 use super::doubts::{self, Suspicion};
 use super::owners::Owners;
-use crate::catalog::Body;
 use crate::catalog::{
-    Contents, DirectoryAlias, Doubt, Error, File, Key, Listed, Lister, MapTest, Name, Renderer,
-    Source, State, Unread, Visitor,
+    Body, Contents, DirectoryAlias, Doubt, Error, File, Key, Listed, Lister, MapTest, Name,
+    Renderer, Source, State, Unread, Visitor,
 };
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::ods2::fields::fh2;
 use crate::ods2::names::{LostEntry, Namer, Names};
 use crate::ods2::{
-    self, Date, Extent, FileId, HeaderState, Paths, Pointer, Slot, SlotOrLine, Span, Vbn, Volume,
-    VolumeSet,
+    self, Chain, Damage, Date, Extent, FileId, FileReader, HeaderState, Paths, Pointer, Slot,
+    SlotOrLine, Span, Vbn, Volume, VolumeSet,
 };
-use crate::ods2::{Chain, Damage, FileReader};
 use crate::progress::{Cancelled, Progress, Unwatched};
 use crate::vms::DirectoryPath;
 
@@ -223,7 +221,7 @@ impl Source for VolumeSource {
     fn visit(&self, progress: &dyn Progress, visit: Visitor<'_>) -> Result<Unread, Error> {
         self.list(progress, None, &mut |listed| match listed {
             Listed::File(file) => visit(file),
-            Listed::Line(_) => Ok(()),
+            Listed::Lines { .. } => Ok(()),
         })
     }
 
@@ -243,15 +241,17 @@ impl Source for VolumeSource {
                 && slot.is_primary()
                 && let Some(name) = names.sole_name(slot)
             {
-                render(&self.file_of(slot, name), text);
+                render(slot.id, slot.lbn, &name, text);
             }
         };
         let headers = self.set.for_each_slot_or_line(progress, render_if_ordinary, |item| {
             let slot = match item {
                 SlotOrLine::Slot(slot) => slot,
-                SlotOrLine::Line(id, line) => {
-                    namer.meet(id);
-                    return list(Listed::Line(line));
+                SlotOrLine::Lines(ids, text) => {
+                    for &id in ids {
+                        namer.meet(id);
+                    }
+                    return list(Listed::Lines { count: ids.len(), text });
                 }
             };
             if slot.state.is_header() {

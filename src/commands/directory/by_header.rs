@@ -1,7 +1,5 @@
 //! The listing of V5.4: a line for each header, in the order of the index file.
 
-use std::fmt::Write;
-
 use serde_json::json;
 
 use crate::catalog::{
@@ -12,7 +10,9 @@ use crate::dcl::Command;
 use crate::ods2::{FileId, Generation};
 use crate::progress::Held;
 use crate::rms::RightsList;
-use crate::session::display::{ListingLine, attribute_lines, header_lines, state_mark};
+use crate::session::display::{
+    ListingLine, attribute_lines, header_lines, state_mark, write_listing_line,
+};
 use crate::session::{Failure, Outcome, Output, messages};
 
 #[derive(serde::Serialize)]
@@ -80,16 +80,18 @@ fn list_all(
     out: &Output<'_>,
     mut each: impl FnMut(Match<'_>) -> Outcome,
 ) -> Result<(usize, Unread), Failure> {
-    let render = |file: &File, text: &mut String| {
+    let render = |id, header_lbn, name: &Name, text: &mut String| {
         // Writing to a String cannot fail.
-        let _ = write!(text, "{}", ListingLine { file, name: &file.name });
+        let _ = write_listing_line(text, id, header_lbn, name);
+        text.push('\n');
     };
     let (mut lines, mut held) = (0, Held::default());
     let unread = catalog.list(out, Some(&render), &mut |listed| match listed {
         Listed::File(file) => held.hold(each(Match { file, name: &file.name, others: &[] })),
-        Listed::Line(line) => {
-            lines += 1;
-            held.hold(out.line(line))
+        Listed::Lines { count, text } => {
+            lines += count;
+            // A name is shown with escapes, so it is safe.
+            held.hold(out.bytes(text.as_bytes()))
         }
     });
     Ok((lines, unread.map_err(|error| held.or(error))?))

@@ -1,8 +1,7 @@
 //! What each key does, and the state that only the screen has.
 
 use super::geometry::{Pane, Size};
-use super::grid::BYTES_PER_ROW;
-use super::grid::fits;
+use super::grid::{BYTES_PER_ROW, fits};
 use super::keys::Key;
 use super::legend::answer_key;
 use crate::editor::{Action, Choice, Editing, View};
@@ -33,21 +32,23 @@ pub struct Controls {
 
 impl Controls {
     pub fn press(&mut self, key: Key, view: &View, editing: &mut dyn Editing, size: Size) {
-        let action = match key {
-            Key::Control('C' | 'Q' | 'X' | 'Z') => return self.has_left = true,
-            Key::Control('L') => return self.wants_repaint = true,
+        match key {
+            Key::Control('C' | 'Q' | 'X' | 'Z') => self.has_left = true,
+            Key::Control('L') => self.wants_repaint = true,
             // Nothing is changed or agreed to unseen.
-            _ if !fits(size) => return self.has_left = matches!(key, Key::Character('q' | 'Q')),
-            _ if self.entry.is_some() => return self.enter(key, editing),
-            _ if self.shows_help => return self.shows_help = self.scroll(&key, size),
-            _ => match &view.question {
-                Some(_) if self.scroll(&key, size) => None,
-                Some(question) => answer(&key, &question.choices).map(Action::Answer),
-                None => self.edit(key, view),
-            },
-        };
-        if let Some(action) = action {
-            editing.act(action);
+            _ if !fits(size) => self.has_left = matches!(key, Key::Character('q' | 'Q')),
+            _ if self.entry.is_some() => self.enter(key, editing),
+            _ if self.shows_help => self.shows_help = self.scroll(&key, size),
+            _ => {
+                let action = match &view.question {
+                    Some(_) if self.scroll(&key, size) => None,
+                    Some(question) => answer(&key, &question.choices).map(Action::Answer),
+                    None => self.edit(key, view),
+                };
+                if let Some(action) = action {
+                    editing.act(action);
+                }
+            }
         }
     }
 

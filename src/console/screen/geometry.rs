@@ -1,5 +1,9 @@
 //! The size of the screen, and the two panes of the grid.
 
+use std::io::ErrorKind;
+
+use crossterm::terminal;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Size {
     pub columns: usize,
@@ -9,10 +13,14 @@ pub struct Size {
 impl Size {
     /// A serial line has no size, and is taken for a VT100.
     pub fn of_terminal() -> Self {
-        let known = crossterm::terminal::window_size()
-            .ok()
-            .filter(|size| size.columns > 0 && size.rows > 0);
-        let (columns, rows) = known.map_or((80, 24), |size| (size.columns, size.rows));
+        // `size` would run tput on a serial line, but Windows has nothing else.
+        let known = match terminal::window_size() {
+            Ok(size) => Some((size.columns, size.rows)),
+            Err(error) if error.kind() == ErrorKind::Unsupported => terminal::size().ok(),
+            Err(_) => None,
+        };
+        let (columns, rows) =
+            known.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
         Self { columns: columns.into(), rows: rows.into() }
     }
 }

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use crossterm::style::{ContentStyle, Stylize};
 
-use super::geometry::Pane;
-use super::geometry::Size;
+use super::geometry::{Pane, Size};
 use super::line::{Line, fills_one_column};
 use crate::editor::{Role, View};
 use crate::vms::text::dump_character;

@@ -15,7 +15,7 @@ use std::io;
 use std::time::Duration;
 
 use controls::Controls;
-use geometry::Size;
+pub use geometry::Size;
 use takeover::Takeover;
 
 use crate::editor::Editing;

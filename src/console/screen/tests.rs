@@ -58,7 +58,9 @@ proptest! {
     fn any_block_is_drawn_safely_with_the_cursor_anywhere(block in blocks(), size in sizes(), turns in 0..5) {
         let (mut session, mut controls) = (Session::new(Vec::new(), false), Controls::default());
         let mut editor = editor_of(&mut session, block);
-        (0..turns).for_each(|_| assert!(editor.act(Action::Reinterpret)));
+        for _ in 0..turns {
+assert!(editor.act(Action::Reinterpret));
+}
         for at in 0..BLOCK_SIZE {
             editor.act(Action::MoveTo(at));
             assert_drawn_within(size, &editor, &mut controls);

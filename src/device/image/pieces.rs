@@ -124,26 +124,17 @@ impl<'a> PieceBuilder<'a> {
             let present = self.file.length.saturating_sub(at);
             if present < length {
                 let whole = present - present % BLOCK_BYTES;
-                self.append(whole, content, guides.clone());
+                self.append(whole, content, guides.clone())?;
                 length -= whole;
-                self.append(length, Content::Lost(CUT_OFF), guides);
-                return self.check_count();
+                return self.append(length, Content::Lost(CUT_OFF), guides);
             }
         }
-        self.append(length, content, guides);
-        self.check_count()
+        self.append(length, content, guides)
     }
 
-    fn check_count(&self) -> Result<(), OpenError> {
-        if self.list.len() > MAX_PIECES {
-            return Err(self.damaged("its disk is in more than 4,194,304 pieces"));
-        }
-        Ok(())
-    }
-
-    fn append(&mut self, length: u64, content: Content, guides: Guides) {
+    fn append(&mut self, length: u64, content: Content, guides: Guides) -> Result<(), OpenError> {
         if length == 0 {
-            return;
+            return Ok(());
         }
         if let Content::Stored(at) = content {
             self.claim(at..at + length);
@@ -158,9 +149,12 @@ impl<'a> PieceBuilder<'a> {
         {
             last.disk.end += length;
             last.guides[0].end = guides[0].end;
-        } else {
+        } else if self.list.len() < MAX_PIECES {
             self.list.push(Piece { disk: start..start + length, content, guides });
+        } else {
+            return Err(self.damaged("its disk is in more than 4,194,304 pieces"));
         }
+        Ok(())
     }
 
     /// Casts doubt on the next `length` bytes of the disk.
@@ -177,8 +171,11 @@ impl<'a> PieceBuilder<'a> {
     }
 
     pub fn finish(mut self, warnings: &mut Vec<String>) -> Box<Pieces> {
-        let rest = self.size - self.position();
-        self.append(rest, Content::Lost("the container's index ends before it"), Guides::default());
+        if !self.is_full() {
+            let content = Content::Lost("the container's index ends before it");
+            let disk = self.position()..self.size;
+            self.list.push(Piece { disk, content, guides: Guides::default() });
+        }
         let mut lost = RangeSet::new();
         for piece in &mut self.list {
             if let Content::Stored(at) = piece.content

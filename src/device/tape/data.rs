@@ -30,14 +30,15 @@ impl Run {
 #[derive(Clone)]
 pub struct Data {
     reels: Arc<[Stream]>,
-    runs: Vec<Run>,
+    /// Shared, since a reel may have millions.
+    runs: Arc<Vec<Run>>,
     /// How many records there are.
     pub records: u64,
 }
 
 impl Data {
     pub(super) fn new(reels: &Arc<[Stream]>) -> Self {
-        Self { reels: Arc::clone(reels), runs: Vec::new(), records: 0 }
+        Self { reels: Arc::clone(reels), runs: Arc::default(), records: 0 }
     }
 
     pub fn length(&self) -> u64 {
@@ -58,7 +59,8 @@ impl Data {
         let (at, length, start) = (bytes.start, bytes.end - bytes.start, self.length());
         let is_doubtful = is_doubtful || self.reels[reel].is_suspect(bytes);
         self.records += u64::from(!continues);
-        if let Some(run) = self.runs.last_mut()
+        let runs = Arc::make_mut(&mut self.runs);
+        if let Some(run) = runs.last_mut()
             && (run.reel, run.length, run.is_doubtful, run.continues)
                 == (reel, length, is_doubtful, continues)
             && (run.count == 1 || at == run.at + run.stride * run.count)
@@ -66,22 +68,14 @@ impl Data {
             run.stride = (at - run.at) / run.count;
             run.count += 1;
         } else if length > 0 {
-            self.runs.push(Run {
-                start,
-                reel,
-                at,
-                length,
-                stride: 0,
-                count: 1,
-                is_doubtful,
-                continues,
-            });
+            runs.push(Run { start, reel, at, length, stride: 0, count: 1, is_doubtful, continues });
         }
     }
 
     pub(super) fn append(&mut self, more: Self) {
         let start = self.length();
-        self.runs.extend(more.runs.iter().map(|run| Run { start: start + run.start, ..*run }));
+        let moved = more.runs.iter().map(|run| Run { start: start + run.start, ..*run });
+        Arc::make_mut(&mut self.runs).extend(moved);
         self.records += more.records;
     }
 

@@ -274,7 +274,7 @@ impl Reader<'_> {
                 Frame::Filler => {}
             }
             self.is_after_break = is_break;
-            if self.tape.files.len() > MOST_FILES || self.runs > MOST_RUNS {
+            if self.tape.files.len() > MOST_FILES || self.runs >= MOST_RUNS {
                 let fault = format!(
                     "it has too many files or records; reading stops at byte {}",
                     frames.at

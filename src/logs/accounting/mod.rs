@@ -56,7 +56,7 @@ pub struct AccountingOptions<'a> {
 }
 
 pub struct Accounting<'a> {
-    request: AccountingOptions<'a>,
+    options: AccountingOptions<'a>,
     files: Vec<String>,
     sorter: Sorter,
     sort_key: Vec<u8>,
@@ -68,11 +68,11 @@ pub struct Accounting<'a> {
 }
 
 impl<'a> Accounting<'a> {
-    pub fn new(request: AccountingOptions<'a>) -> Self {
-        let omits_login_failures = matches!(&request.form, Form::Summary(summary) if summary.is_by_user())
-            && !request.tests.iter().any(|test| test.field == Field::TypeKeyword);
+    pub fn new(options: AccountingOptions<'a>) -> Self {
+        let omits_login_failures = matches!(&options.form, Form::Summary(summary) if summary.is_by_user())
+            && !options.tests.iter().any(|test| test.field == Field::TypeKeyword);
         Self {
-            request,
+            options,
             files: Vec::new(),
             sorter: Sorter::new(sort::RUN_BYTES),
             sort_key: Vec::new(),
@@ -90,15 +90,15 @@ impl<'a> Accounting<'a> {
         outlet: &mut Outlet<'_>,
     ) -> Result<bool, Error> {
         let file = self.files.len() - 1;
-        if let Form::Summary(summary) = &mut self.request.form {
+        if let Form::Summary(summary) = &mut self.options.form {
             summary.cover(record.finished());
             let is_omitted = self.omits_login_failures && record.kind == Kind::LoginFailure;
-            return Ok(!is_omitted && summary.add(record, self.request.rights));
+            return Ok(!is_omitted && summary.add(record, self.options.rights));
         }
-        if self.request.order.is_empty() {
-            return self.request.show(record, (&self.files[file], offset), outlet).map(|()| true);
+        if self.options.order.is_empty() {
+            return self.options.show(record, (&self.files[file], offset), outlet).map(|()| true);
         }
-        if order::spell_keys(&self.request.order, record, &mut self.sort_key).is_none() {
+        if order::spell_keys(&self.options.order, record, &mut self.sort_key).is_none() {
             return Ok(false);
         }
         let [file, offset] = [file as u64, offset].map(u64::to_le_bytes);
@@ -133,7 +133,7 @@ impl Report for Accounting<'_> {
     }
 
     fn open(&mut self, file: &str, outlet: &mut Outlet<'_>) -> Result<(), Error> {
-        match (&self.request.form, self.request.encoding) {
+        match (&self.options.form, self.options.encoding) {
             _ if !self.files.is_empty() => {}
             (Form::Brief | Form::Full, Some(encoding)) => {
                 listing::row_heading(&mut outlet.page, encoding)
@@ -151,19 +151,19 @@ impl Report for Accounting<'_> {
         offset: u64,
         outlet: &mut Outlet<'_>,
     ) -> Result<bool, Error> {
-        let passes = self.request.period.holds(|| record.finished())
-            && self.request.tests.iter().all(|test| test.passes(record));
+        let passes = self.options.period.holds(|| record.finished())
+            && self.options.tests.iter().all(|test| test.passes(record));
         let is_selected = passes && self.place(record, offset, outlet)?;
         self.left_out += u64::from(passes && !is_selected);
-        if !is_selected && self.request.keeps_rejected {
+        if !is_selected && self.options.keeps_rejected {
             outlet.copy(Channel::Rejected, record.bytes)?;
         }
         Ok(is_selected)
     }
 
     fn finish(self, outlet: &mut Outlet<'_>) -> Result<(), Error> {
-        if let Form::Summary(summary) = &self.request.form {
-            summary.write(self.request.encoding, outlet)?;
+        if let Form::Summary(summary) = &self.options.form {
+            summary.write(self.options.encoding, outlet)?;
             outlet.tell_of(self.left_out, Notice::Unsummarized)?;
             return Ok(outlet.flush()?);
         }
@@ -172,7 +172,7 @@ impl Report for Accounting<'_> {
             let (file, offset, bytes) = (quad(entry, 0) as usize, quad(entry, 8), &entry[16..]);
             let record = Record::decode(bytes, Standing::Following)
                 .map_err(|flaw| Error::Spill(std::io::Error::other(flaw)))?;
-            self.request.show(&record, (&self.files[file], offset), outlet)?;
+            self.options.show(&record, (&self.files[file], offset), outlet)?;
             (done, count) = (done + bytes.len() as u64, count + 1);
             if count % 4096 == 0 {
                 outlet.listener.step(done, self.sorted_bytes)?;

@@ -190,7 +190,9 @@ impl Summary {
     fn heading(&self, page: &mut Page) {
         let (first, last) = self.span.unzip();
         let time = |page: &mut Page, time: Option<VmsTime>| {
-            time.map(|time| page.time(time, Precision::Minutes));
+            if let Some(time) = time {
+                page.time(time, Precision::Minutes);
+            }
         };
         time(page.put("From: "), first);
         page.column(23 + (TITLE_COLUMNS - self.title.chars().count()) / 2).name(&self.title);
@@ -200,7 +202,10 @@ impl Summary {
             for key in &self.keys {
                 page.put(&format!("{:1$}", [key.heading, ""][line], key.width));
             }
-            self.items.iter().fold(&mut *page, |page, item| page.put(item.heading[line])).end();
+            for item in &self.items {
+                page.put(item.heading[line]);
+            }
+            page.end();
         }
         let widths = self.items.iter().map(|item| item.heading[0].len());
         page.fill(b'-', widths.chain(self.keys.iter().map(|key| key.width)).sum()).end();

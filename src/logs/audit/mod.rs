@@ -57,7 +57,7 @@ impl AuditOptions<'_> {
 
 #[derive(Default)]
 pub struct Audit<'a> {
-    request: AuditOptions<'a>,
+    options: AuditOptions<'a>,
     file: Option<String>,
     repeats: listing::Repeats,
     copy: Vec<u8>,
@@ -65,8 +65,8 @@ pub struct Audit<'a> {
 }
 
 impl<'a> Audit<'a> {
-    pub fn new(request: AuditOptions<'a>) -> Self {
-        Self { request, ..Self::default() }
+    pub fn new(options: AuditOptions<'a>) -> Self {
+        Self { options, ..Self::default() }
     }
 }
 
@@ -74,17 +74,17 @@ impl Report for Audit<'_> {
     type Record<'a> = Record<'a>;
 
     fn decode<'a>(&self, bytes: &'a [u8], standing: Standing) -> Result<Record<'a>, Flaw> {
-        Record::decode(bytes, standing, self.request.secrets)
+        Record::decode(bytes, standing, self.options.secrets)
     }
 
     fn open(&mut self, file: &str, outlet: &mut Outlet<'_>) -> Result<(), Error> {
         let is_first = self.file.replace(file.to_owned()).is_none();
-        match (self.request.form.filter(|_| is_first), self.request.encoding) {
+        match (self.options.form.filter(|_| is_first), self.options.encoding) {
             (Some(Form::Brief | Form::Full), Some(encoding)) => {
                 listing::row_heading(&mut outlet.page, encoding)
             }
             (Some(Form::Brief), None) => {
-                listing::brief_heading(&mut outlet.page, self.request.is_narrow)
+                listing::brief_heading(&mut outlet.page, self.options.is_narrow)
             }
             _ => {}
         }
@@ -97,12 +97,12 @@ impl Report for Audit<'_> {
         offset: u64,
         outlet: &mut Outlet<'_>,
     ) -> Result<bool, Error> {
-        let is_selected = self.request.selects(record);
-        if let Some(summary) = &mut self.request.summary {
+        let is_selected = self.options.selects(record);
+        if let Some(summary) = &mut self.options.summary {
             summary.add(record, is_selected);
         }
         let (page, origin) = (&mut outlet.page, (self.file.as_deref().unwrap_or_default(), offset));
-        match (self.request.form.filter(|_| is_selected), self.request.encoding) {
+        match (self.options.form.filter(|_| is_selected), self.options.encoding) {
             (None, _) => {}
             (Some(Form::Binary), _) => {
                 self.masked_copies += u64::from(record.copy_to(&mut self.copy));
@@ -110,18 +110,18 @@ impl Report for Audit<'_> {
             }
             (_, Some(Encoding::Json)) => listing::json(page, origin, record, &mut self.repeats),
             (_, Some(Encoding::Csv)) => listing::csv(page, origin, record),
-            (Some(Form::Full), None) => listing::full(page, record, self.request.rights),
-            (Some(Form::Brief), None) => listing::brief(page, record, self.request.is_narrow),
+            (Some(Form::Full), None) => listing::full(page, record, self.options.rights),
+            (Some(Form::Brief), None) => listing::brief(page, record, self.options.is_narrow),
         }
         Ok(is_selected)
     }
 
     fn finish(self, outlet: &mut Outlet<'_>) -> Result<(), Error> {
-        if let Some(summary) = &self.request.summary {
-            if (self.request.form, self.request.encoding) == (Some(Form::Brief), None) {
+        if let Some(summary) = &self.options.summary {
+            if (self.options.form, self.options.encoding) == (Some(Form::Brief), None) {
                 outlet.page.end();
             }
-            summary.write(self.request.encoding, outlet)?;
+            summary.write(self.options.encoding, outlet)?;
         }
         outlet.tell_of(self.masked_copies, Notice::Masked)?;
         Ok(outlet.flush()?)

@@ -89,7 +89,9 @@ impl Plot {
             let page = &mut outlet.page;
             if encoding.is_none() {
                 page.put("Events by hour of the day on ").text(system).end().column(14);
-                (0..24).fold(&mut *page, |page, hour| page.put("  ").digits::<2>(hour));
+                for hour in 0..24 {
+                    page.put("  ").digits::<2>(hour);
+                }
                 page.put("   Total").end();
             }
             for (&code, counts) in events {

@@ -133,7 +133,9 @@ impl Process<'_> {
 
     pub fn write_line(self, page: &mut Page) {
         page.put(" ").hex(self.pid()).column(10).value(self.state()).column(16);
-        self.priority().map(|priority| page.number(priority, 3));
+        if let Some(priority) = self.priority() {
+            page.number(priority, 3);
+        }
         let size = self.page_count_size();
         let [global, private] = [27, 27 + size].map(|at| quad(slice(self.0, at, size), 0));
         page.column(20).text(Identity::Process.detail(self.0)).column(36);

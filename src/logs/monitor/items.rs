@@ -172,7 +172,7 @@ pub const DECNET: &[Item] = &[
 ];
 
 pub const DISK: &[Item] =
-    &[count("opcnt", "I/O Operation Rate"), level("ioquelen", "I/O MonitorOptions Queue Length")];
+    &[count("opcnt", "I/O Operation Rate"), level("ioquelen", "I/O Request Queue Length")];
 
 pub const SCS: &[Item] = &[
     count("dgsent", "Datagram Send Rate"),
@@ -182,8 +182,8 @@ pub const SCS: &[Item] = &[
     count("msgrcvd", "Message Receive Rate"),
     count("sndats", "Send Data Rate"),
     count("kbytsent", "Kbytes Send Rate"),
-    count("reqdats", "MonitorOptions Data Rate"),
-    count("kbytreqd", "Kbytes MonitorOptions Rate"),
+    count("reqdats", "Request Data Rate"),
+    count("kbytreqd", "Kbytes Request Rate"),
     count("kbytmapd", "Kbytes Map Rate"),
     count("qcr_cnt", "Send Credit Queued Rate"),
     count("qbdt_cnt", "Buffer Descr. Queued Rate"),
@@ -326,11 +326,11 @@ pub const RMS: &[Item] = &[
 ];
 
 pub const MSCP_SERVER: &[Item] = &[
-    count("request", "Server I/O MonitorOptions Rate"),
-    count("read", "Read MonitorOptions Rate"),
-    count("write", "Write MonitorOptions Rate"),
+    count("request", "Server I/O Request Rate"),
+    count("read", "Read Request Rate"),
+    count("write", "Write Request Rate"),
     count("fragment", "Extra Fragment Rate"),
-    count("split", "Fragmented MonitorOptions Rate"),
+    count("split", "Fragmented Request Rate"),
     count("bufwait", "Buffer Wait Rate"),
     count("size1", "Transfers of 1 Block"),
     count("size2", "Transfers of 2-3 Blocks"),

@@ -5,9 +5,9 @@ mod control;
 mod dialect;
 mod identity;
 mod items;
+mod options;
 mod record;
 mod recording;
-mod request;
 mod screen;
 mod statistic;
 mod table;
@@ -19,9 +19,9 @@ pub use classes::Class;
 use classes::Layout;
 use control::Control;
 pub use dialect::Dialect;
+pub use options::{MonitorOptions, Style, Summary, View};
 use record::{Record, Sample};
 use recording::{Recording, SAMPLE_COLUMNS};
-pub use request::{MonitorOptions, Style, Summary, View};
 use screen::Occasion;
 pub use statistic::Which;
 use table::Table;
@@ -37,7 +37,7 @@ const MOST_ITEMS: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Monitor {
-    request: MonitorOptions,
+    options: MonitorOptions,
     /// The numbers of the views of each class.
     views_of: Vec<Vec<usize>>,
     recording: Recording,
@@ -52,17 +52,17 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    pub fn new(mut request: MonitorOptions) -> Self {
-        if request.encoding.is_none()
-            && request.views.iter().any(|view| view.class == Class::SYSTEM)
+    pub fn new(mut options: MonitorOptions) -> Self {
+        if options.encoding.is_none()
+            && options.views.iter().any(|view| view.class == Class::SYSTEM)
         {
-            request.views.push(View { is_auxiliary: true, ..View::of(Class::MODES) });
+            options.views.push(View { is_auxiliary: true, ..View::of(Class::MODES) });
         }
         let mut views_of = vec![Vec::new(); 256];
-        for (number, view) in request.views.iter().enumerate() {
+        for (number, view) in options.views.iter().enumerate() {
             views_of[usize::from(view.class.0)].push(number);
         }
-        Self { tables: vec![Vec::new(); request.views.len()], request, views_of, ..Self::default() }
+        Self { tables: vec![Vec::new(); options.views.len()], options, views_of, ..Self::default() }
     }
 
     fn begin_recording(&mut self, file: String, dialect: Option<Dialect>) {
@@ -96,26 +96,24 @@ impl Monitor {
             }
             Control::Transition(_) | Control::RmsFile(_) => {}
         }
-        if self.request.shows_controls {
-            control.write(&mut outlet.page, self.request.encoding, &self.recording.file, offset);
+        if self.options.shows_controls {
+            control.write(&mut outlet.page, self.options.encoding, &self.recording.file, offset);
         }
         Ok(())
     }
 
     fn end_sample(&mut self, place: (usize, u8), outlet: &mut Outlet<'_>) {
-        let view = &self.request.views[place.0];
+        let view = &self.options.views[place.0];
         let track = self.recording.tracks.get_mut(&place).filter(|track| track.is_open);
-        if track.is_some_and(|track| track.end(view))
-            && self.request.shows_intervals
-            && !view.is_auxiliary
-        {
-            match self.request.encoding {
+        let ends_interval = track.is_some_and(|track| track.end(view));
+        if ends_interval && self.options.shows_intervals && !view.is_auxiliary {
+            match self.options.encoding {
                 Some(encoding) => {
                     self.recording.write_rows(&mut outlet.page, encoding, view, place)
                 }
                 None => self.recording.write_pages(
                     &mut outlet.page,
-                    &self.request.views,
+                    &self.options.views,
                     place,
                     Occasion::Interval,
                 ),
@@ -127,7 +125,7 @@ impl Monitor {
     /// multiple of the file's, and half of that is allowed for a timer that ran early.
     fn spacing(&self) -> u64 {
         let own = self.recording.interval.max(1);
-        match u64::from(self.request.interval).next_multiple_of(own) {
+        match u64::from(self.options.interval).next_multiple_of(own) {
             seconds if seconds > own => 100 * seconds - 50 * own,
             _ => 0,
         }
@@ -158,7 +156,7 @@ impl Monitor {
             }
             Some(_) => {}
         }
-        let view = &self.request.views[number];
+        let view = &self.options.views[number];
         let track = self
             .recording
             .tracks
@@ -178,9 +176,9 @@ impl Monitor {
             track.begin(sample.time);
         }
         for (position, block) in blocks.enumerate() {
-            if track.add(block, position, &mut self.room).is_none()
-                && !std::mem::replace(&mut self.is_crowded, true)
-            {
+            let has_room = track.add(block, position, &mut self.room).is_some();
+            if !has_room && !self.is_crowded {
+                self.is_crowded = true;
                 outlet.tell(Notice::Crowded(MOST_ITEMS))?;
             }
         }
@@ -194,7 +192,7 @@ impl Monitor {
         if self.recording.dialect.is_none() {
             return Err(Error::NoHeader);
         }
-        if !self.request.period.holds(|| Some(sample.time)) {
+        if !self.options.period.holds(|| Some(sample.time)) {
             return Ok(false);
         }
         let (class, mut is_raw) = (usize::from(sample.class.0), false);
@@ -204,14 +202,14 @@ impl Monitor {
                 Some(layout) => self.follow(number, sample, layout, outlet)?,
                 None => false,
             };
-            is_raw |= !is_followed && !self.request.views[number].is_auxiliary;
+            is_raw |= !is_followed && !self.options.views[number].is_auxiliary;
         }
         if is_raw && self.uncovered.insert((sample.class.0, sample.bytes.len())) {
             outlet
                 .tell(Notice::Uncovered { class: sample.class.name(), size: sample.bytes.len() })?;
         }
-        if is_raw && self.request.shows_intervals {
-            self.recording.write_raw(&mut outlet.page, self.request.encoding, sample);
+        if is_raw && self.options.shows_intervals {
+            self.recording.write_raw(&mut outlet.page, self.options.encoding, sample);
         }
         Ok(!self.views_of[class].is_empty())
     }
@@ -224,7 +222,7 @@ impl Monitor {
         outlet: &mut Outlet<'_>,
     ) -> Result<(), Error> {
         for group in &table.groups {
-            table.write_rows(&mut outlet.page, encoding, &self.request.views[number], group);
+            table.write_rows(&mut outlet.page, encoding, &self.options.views[number], group);
             outlet.flush_if_full()?;
         }
         Ok(())
@@ -233,8 +231,8 @@ impl Monitor {
     fn summarize(&mut self, places: &[(usize, u8)], outlet: &mut Outlet<'_>) -> Result<(), Error> {
         outlet.turn_to(Channel::Summary)?;
         for &place in places {
-            let (views, occasion) = (&self.request.views, Occasion::Summary);
-            match (self.request.summary, self.request.encoding) {
+            let (views, occasion) = (&self.options.views, Occasion::Summary);
+            match (self.options.summary, self.options.encoding) {
                 (None, _) => {}
                 (Some(Summary::Separate), None) => {
                     self.recording.write_pages(&mut outlet.page, views, place, occasion)
@@ -261,7 +259,7 @@ impl Monitor {
         places: &[(usize, u8)],
         outlet: &mut Outlet<'_>,
     ) -> Result<(), Error> {
-        let views = &self.request.views;
+        let views = &self.options.views;
         for (number, view) in views.iter().enumerate().filter(|(_, view)| view.is_named) {
             let is_raw = self.uncovered.iter().any(|&(class, _)| class == view.class.0);
             if !is_raw && !places.iter().any(|place| place.0 == number) {
@@ -285,19 +283,19 @@ impl Report for Monitor {
 
     fn open(&mut self, file: &str, outlet: &mut Outlet<'_>) -> Result<(), Error> {
         let is_first = !std::mem::replace(&mut self.has_begun, true);
-        if let Some(encoding) = self.request.encoding.filter(|_| is_first) {
-            if self.request.summary.is_some() {
+        if let Some(encoding) = self.options.encoding.filter(|_| is_first) {
+            if self.options.summary.is_some() {
                 outlet.turn_to(Channel::Summary)?;
                 Table::row_heading(&mut outlet.page, encoding);
                 outlet.turn_to(Channel::Report)?;
             }
-            if self.request.shows_controls {
+            if self.options.shows_controls {
                 encoding.heading(&mut outlet.page, Control::COLUMNS);
-            } else if self.request.shows_intervals {
+            } else if self.options.shows_intervals {
                 encoding.heading(&mut outlet.page, SAMPLE_COLUMNS);
             }
         }
-        self.begin_recording(file.to_owned(), self.request.dialect);
+        self.begin_recording(file.to_owned(), self.options.dialect);
         Ok(())
     }
 
@@ -329,7 +327,7 @@ impl Report for Monitor {
             self.end_sample(place, outlet);
         }
         places.retain(|place| {
-            self.recording.tracks[place].all_ticks > 0 && !self.request.views[place.0].is_auxiliary
+            self.recording.tracks[place].all_ticks > 0 && !self.options.views[place.0].is_auxiliary
         });
         self.summarize(&places, outlet)?;
         self.tell_of_absences(&places, outlet)?;
@@ -342,16 +340,16 @@ impl Report for Monitor {
     fn finish(mut self, outlet: &mut Outlet<'_>) -> Result<(), Error> {
         outlet.turn_to(Channel::Summary)?;
         for (number, mut tables) in std::mem::take(&mut self.tables).into_iter().enumerate() {
-            if self.request.summary == Some(Summary::ByNode) {
+            if self.options.summary == Some(Summary::ByNode) {
                 tables = Table::by_node(tables);
             }
             for tables in screen::across(&tables) {
-                match self.request.encoding {
+                match self.options.encoding {
                     Some(encoding) => tables
                         .iter()
                         .try_for_each(|table| self.write_rows(table, number, encoding, outlet))?,
                     None => {
-                        screen::side_by_side(&mut outlet.page, tables, &self.request.views[number])
+                        screen::side_by_side(&mut outlet.page, tables, &self.options.views[number])
                     }
                 }
                 outlet.flush_if_full()?;

@@ -99,11 +99,10 @@ fn label_end(view: &View) -> usize {
 
 fn figures(page: &mut Page, section: &Section<'_>, view: &View) {
     page.name(section.heading).column(label_end(view));
-    Which::ALL
-        .iter()
-        .fold(&mut *page, |page, which| page.right(which.names().0, VALUE_WIDTH))
-        .end()
-        .end();
+    for which in Which::ALL {
+        page.right(which.names().0, VALUE_WIDTH);
+    }
+    page.end().end();
     for (label, statistic) in &section.lines {
         page.column(4).name(label).column(label_end(view));
         for which in Which::ALL {
@@ -218,9 +217,9 @@ pub fn side_by_side(page: &mut Page, tables: &[Table], view: &View) {
         for (.., label, averages) in section {
             page.column(4).name(label);
             for (column, average) in averages.iter().enumerate() {
-                average.map(|average| {
-                    page.column(start(column) + 1).hundredths(average, FILE_WIDTH - 1)
-                });
+                if let Some(average) = *average {
+                    page.column(start(column) + 1).hundredths(average, FILE_WIDTH - 1);
+                }
             }
             page.end();
         }

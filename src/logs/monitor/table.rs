@@ -109,10 +109,9 @@ impl Table {
                 Some(Value::Name(item.key)),
             ];
             let mut row = encoding.row(page, "summary");
-            Self::COLUMNS
-                .into_iter()
-                .zip(values)
-                .fold(&mut row, |row, (key, value)| row.field(key, value));
+            for (key, value) in Self::COLUMNS.into_iter().zip(values) {
+                row.field(key, value);
+            }
             for which in Which::ALL {
                 row.field(which.names().1, Value::Hundredths(statistic.get(which)));
             }

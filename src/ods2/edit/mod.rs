@@ -22,8 +22,8 @@ use rustc_hash::FxHashSet;
 use super::fields::fh2;
 use super::names::Names;
 use super::{
-    Census, Error, Extent, FileId, HeaderState, HomeBlock, IndexBitmap, Slot, StorageBitmap,
-    Volume, VolumeSet,
+    Census, Error, Extent, FileId, Header, HeaderState, HomeBlock, IndexBitmap, Slot,
+    StorageBitmap, Volume, VolumeSet,
 };
 use crate::progress::Progress;
 
@@ -113,8 +113,13 @@ impl VolumeSet {
         if volume.device().read_block(slot.lbn).is_ok_and(|stored| stored == block) {
             return Ok(());
         }
-        if slot.id.number == FileId::INDEX.number {
-            volume.device().write(home_of(volume)?.backup_index_header_lbn(), &block)?;
+        // Anything else in the place of the backup may be some file's data, and is left to ANALYZE.
+        if slot.id.number == FileId::INDEX.number
+            && let Some(backup) = volume.backup_index_header_lbn()
+            && let Ok(old) = volume.device().read_block(backup)
+            && Header::is_well_formed(&old)
+        {
+            volume.device().write(backup, &block)?;
         }
         Ok(volume.device().write(slot.lbn, &block)?)
     }

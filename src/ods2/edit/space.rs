@@ -1,7 +1,7 @@
 //! Hands out free clusters.
 
 use super::Editor;
-use super::spare::length;
+use crate::device::length_of;
 use crate::ods2::{Error, Extent};
 
 impl Editor {
@@ -34,13 +34,13 @@ impl Editor {
     pub fn allocate_tidily(&mut self, rvn: u8, blocks: u64) -> Result<Vec<Extent>, Error> {
         const RUNS_TRIED: usize = 64;
         let space = &self.spare(rvn)?.space;
-        let has_run = space.unclaimed.iter().take(RUNS_TRIED).any(|run| length(run) >= blocks);
+        let has_run = space.unclaimed.iter().take(RUNS_TRIED).any(|run| length_of(run) >= blocks);
         self.allocate(rvn, blocks, has_run)
     }
 
     /// How many blocks are left to give out.
     pub fn free_blocks(&self, rvn: u8) -> Result<u64, Error> {
-        Ok(self.spare[self.set.position(rvn)?].space.free.iter().map(length).sum())
+        Ok(self.spare[self.set.position(rvn)?].space.free.iter().map(length_of).sum())
     }
 
     /// `extent` lengthened where it lies to at least `blocks`, if no file has used what follows it.

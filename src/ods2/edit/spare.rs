@@ -6,7 +6,7 @@ use std::ops::Range;
 use rangemap::RangeSet;
 use rustc_hash::FxHashSet;
 
-use crate::device::Lbn;
+use crate::device::{Lbn, length_of};
 use crate::ods2::{Extent, FileId, HeaderState, HomeBlock, MemberCensus, StorageBitmap, Volume};
 
 /// What may be given out on one volume.
@@ -23,10 +23,6 @@ pub struct FreeSpace {
     pub unclaimed: RangeSet<Lbn>,
     /// Clusters that more than one live file maps.
     pub shared: RangeSet<Lbn>,
-}
-
-pub fn length(blocks: &Range<Lbn>) -> u64 {
-    blocks.end.0 - blocks.start.0
 }
 
 impl FreeSpace {
@@ -65,7 +61,7 @@ impl FreeSpace {
 
     pub fn one_run(&self, blocks: u64) -> Option<Extent> {
         let fitting =
-            self.unclaimed.iter().chain(self.free.iter()).find(|run| length(run) >= blocks)?;
+            self.unclaimed.iter().chain(self.free.iter()).find(|run| length_of(run) >= blocks)?;
         Some(Extent { lbn: fitting.start, count: blocks })
     }
 
@@ -75,7 +71,7 @@ impl FreeSpace {
         let mut extents = Vec::new();
         while blocks > 0 {
             let run = runs.next()?;
-            let count = length(&run).min(blocks);
+            let count = length_of(&run).min(blocks);
             extents.push(Extent { lbn: run.start, count });
             blocks -= count;
         }

@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::find::{Find, Kind};
 use super::format::Format;
-use super::ground::{Ground, length_of};
+use super::ground::Ground;
 use super::known::Known;
 use super::text::{Lines, name_hash};
-use crate::device::BlockDevice;
+use crate::device::{BlockDevice, length_of};
 
 pub struct Carved {
     pub(super) find: Find,
@@ -62,7 +62,7 @@ impl Carved {
             }
             Some(name) => format!("{name}.{file_type}"),
             None if find.kind == Kind::Leftovers => format!("LEFTOVERS_{lbn}.{file_type}"),
-            None => format!("LBN_{lbn}.{file_type}"),
+            None => ["LBN_", itoa::Buffer::new().format(lbn), ".", file_type].concat(),
         };
         let claimant = known.claimant(rvn, find.start()).filter(|_| find.kind != Kind::Leftovers);
         let mut hashes =

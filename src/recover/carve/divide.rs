@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::chain::{Exit, is_odd};
 use super::find::{Ending, Find, Kind, Need};
 use super::format::{Declared, Format};
-use super::ground::{BLOCK, Ground, length_of};
+use super::ground::{BLOCK, Ground};
 use super::pieces::{Counted, Nature, Piece, Plain, SLACK};
 use super::records::{self, Followed};
 use super::text::Lines;
 use super::{image, object, prologue, trailer};
-use crate::device::Lbn;
+use crate::device::{Lbn, length_of};
 use crate::vms::bytes::slice;
 
 /// The most blank blocks that a file of unknown length is taken to have in a row.

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::format::Format;
-use super::ground::{BLOCK, length_of};
+use super::ground::BLOCK;
 use super::text::{Lines, Subject};
-use crate::device::{BlockDevice, Lbn};
+use crate::device::{BlockDevice, Lbn, length_of};
 use crate::ods2::{Extent, FileBlocks};
 
 /// What it was taken for.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rangemap::RangeSet;
 
-use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
+use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, length_of, read_tolerantly};
 use crate::recover::allocation::Allocation;
 
 pub const BLOCK: u64 = BLOCK_SIZE as u64;
@@ -116,10 +116,6 @@ impl Ground {
             _ => end,
         }
     }
-}
-
-pub fn length_of(blocks: &Range<Lbn>) -> u64 {
-    blocks.end.0.saturating_sub(blocks.start.0)
 }
 
 /// Reads forwards through some blocks, in steps that grow for as long as the caller goes on.

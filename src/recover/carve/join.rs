@@ -9,10 +9,10 @@ use fixedbitset::FixedBitSet;
 
 use super::find::{Ending, Find, Joint, Kind, Need};
 use super::format::Format;
-use super::ground::{BLOCK, Ground, length_of};
+use super::ground::{BLOCK, Ground};
 use super::records::{self, Followed};
 use super::text::Lines;
-use crate::device::Lbn;
+use crate::device::{Lbn, length_of};
 
 /// How many fitting pieces are tried on each side of a file.
 const NEIGHBOURS: usize = 6;
@@ -263,7 +263,7 @@ fn append(file: &mut Find, tail: &Find, pair: &Pair) -> Option<Find> {
 }
 
 /// `finds` are in order, and each is one run.
-pub fn join(ground: &Ground, finds: Vec<Find>) -> Vec<Find> {
+pub fn join(ground: &Ground, mut finds: Vec<Find>) -> Vec<Find> {
     let mut next: Vec<Option<Box<Pair>>> = finds.iter().map(|_| None).collect();
     let mut is_tail = FixedBitSet::with_capacity(finds.len());
     // For the first and the last piece of a file, the other of the two. It keeps circles out.
@@ -277,17 +277,18 @@ pub fn join(ground: &Ground, finds: Vec<Find>) -> Vec<Find> {
             next[head] = Some(Box::new(pair));
         }
     }
-    let mut finds: Vec<_> = finds.into_iter().map(Some).collect();
     let mut rests = Vec::new();
     for first in is_tail.zeroes() {
         let mut last = first;
         while let Some(pair) = next[last].take()
-            && let Some(tail) = finds[pair.tail].take()
-            && let Some(file) = &mut finds[first]
+            && let Ok([file, tail]) = finds.get_disjoint_mut([first, pair.tail])
         {
-            rests.extend(append(file, &tail, &pair));
+            rests.extend(append(file, tail, &pair));
             last = pair.tail;
         }
     }
-    finds.into_iter().flatten().chain(rests).collect()
+    let mut places = 0..;
+    finds.retain(|_| places.next().is_some_and(|place| !is_tail[place]));
+    finds.extend(rests);
+    finds
 }

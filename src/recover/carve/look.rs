@@ -33,14 +33,14 @@ pub struct Look {
 }
 
 impl Look {
-    pub fn at_each(bytes: &[u8]) -> Vec<Self> {
+    pub fn at_each(blocks: &[Block]) -> Vec<Self> {
         let mut before = Appearance::Blank;
         let look = |block| {
             let tally = Tally::of(block);
             before = appearance(block, tally, before);
             Self { tally, appearance: before }
         };
-        bytes.as_chunks().0.iter().map(look).collect()
+        blocks.iter().map(look).collect()
     }
 }
 

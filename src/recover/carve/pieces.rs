@@ -181,14 +181,51 @@ fn next_step(counted: &Counted, block: &Block, look: Look) -> Option<Step> {
     chain::walk(block, look.tally, entry).or_else(|| chain::walk_to_break(block, entry, 1))
 }
 
-/// Adds the block at `lbn`, which comes after all that `pieces` hold.
+/// Adds the block at `lbn` to the last of `pieces`, if it carries that on.
 #[inline]
-pub fn add(pieces: &mut Vec<Piece>, lbn: Lbn, block: &Block, look: Look) {
-    if let Some(last) = pieces.last_mut()
-        && last.blocks.end == lbn
-        && last.grow(block, look)
-    {
-        return;
+fn grow_last(pieces: &mut [Piece], lbn: Lbn, block: &Block, look: Look) -> bool {
+    pieces.last_mut().is_some_and(|last| last.blocks.end == lbn && last.grow(block, look))
+}
+
+/// Some blocks in a row, gathered on a scanner's thread as if nothing came before them.
+pub struct Gathered {
+    first: Lbn,
+    looks: Vec<Look>,
+    pieces: Vec<Piece>,
+    /// Which of the blocks are directories or other structure.
+    pub structures: Vec<(usize, Appearance)>,
+}
+
+impl Gathered {
+    pub fn of(first: Lbn, blocks: &[Block]) -> Self {
+        let looks = Look::at_each(blocks);
+        let (mut pieces, mut structures) = (Vec::new(), Vec::new());
+        for (index, (block, &look)) in blocks.iter().zip(&looks).enumerate() {
+            if matches!(look.appearance, Appearance::Structure(_) | Appearance::Directory) {
+                structures.push((index, look.appearance));
+            }
+            let lbn = first + index as u64;
+            if !grow_last(&mut pieces, lbn, block, look) {
+                pieces.extend(Piece::starting(lbn, block, look));
+            }
+        }
+        Self { first, looks, pieces, structures }
     }
-    pieces.extend(Piece::starting(lbn, block, look));
+
+    /// Adds the first of its `blocks` to the `earlier` pieces, up to one that starts a piece whatever
+    /// came before. Returns the pieces from there on.
+    pub fn join_to(&self, earlier: &mut Vec<Piece>, blocks: &[Block]) -> &[Piece] {
+        for (index, (block, &look)) in (0..).zip(blocks.iter().zip(&self.looks)) {
+            let lbn = self.first + index;
+            if matches!(look.appearance, Appearance::Blank) || grow_last(earlier, lbn, block, look)
+            {
+                continue;
+            }
+            match self.pieces.binary_search_by_key(&lbn, |piece| piece.blocks.start) {
+                Ok(same) => return &self.pieces[same..],
+                Err(_) => earlier.extend(Piece::starting(lbn, block, look)),
+            }
+        }
+        &[]
+    }
 }

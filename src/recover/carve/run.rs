@@ -9,12 +9,12 @@ use rangemap::RangeSet;
 use super::carved::Carved;
 use super::find::Find;
 use super::format::Format;
-use super::ground::{Ground, length_of};
+use super::ground::Ground;
 use super::known::Known;
-use super::look::{Appearance, Look};
-use super::pieces::{self, Counted, Nature, Piece};
+use super::look::Appearance;
+use super::pieces::{self, Counted, Gathered, Nature, Piece};
 use super::stretch;
-use crate::device::{self, Block, BlockDevice, Lbn, Scan};
+use crate::device::{self, Block, BlockDevice, Lbn, Scan, length_of};
 use crate::ods2::fields::Structure;
 use crate::ods2::{HomeBlock, Volume};
 use crate::progress::{Cancelled, Position, Progress};
@@ -82,20 +82,12 @@ impl Carving<'_> {
             let unreadable =
                 Scan::new(&*self.device, blocks.clone()).skipping_holes(true).run_reporting(
                     |last, done, _| progress.step(Position::Block(last.0), before + done, total),
-                    |_, bytes| Look::at_each(bytes),
-                    |piece| {
-                        if let device::Piece::Data { first, bytes, result } = piece {
-                            work.ground.note_scanned(result.len() as u64);
-                            for (index, (block, look)) in
-                                (0..).zip(bytes.as_chunks().0.iter().zip(result))
-                            {
-                                if work.is_due(look) {
-                                    work.end_stretch(first + index, &mut sink)?;
-                                }
-                                work.add(first + index, block, look);
-                            }
+                    |first, bytes| Gathered::of(first, bytes.as_chunks().0),
+                    |piece| match piece {
+                        device::Piece::Data { first, bytes, result } => {
+                            work.add(first, bytes.as_chunks().0, &result, &mut sink)
                         }
-                        Ok::<(), E>(())
+                        device::Piece::Zeros(_) => Ok(()),
                     },
                 )?;
             work.summary.unreadable.extend(unreadable);
@@ -143,15 +135,39 @@ impl<'a, 'env> Work<'a, 'env> {
         self.ground.open.remove(home.index_bitmap_lbn()..home.index_header_lbn());
     }
 
-    fn is_due(&self, look: Look) -> bool {
+    /// Whether the stretch ends before `next`.
+    fn is_due(&self, next: &Piece) -> bool {
         let starts_file =
-            matches!(look.appearance, Appearance::Signed(format) if format != Format::SaveSet);
+            matches!(next.nature, Nature::Signed(format) if format != Format::SaveSet);
         self.pieces.len() >= if starts_file { PIECES_IN_A_STRETCH } else { 2 * PIECES_IN_A_STRETCH }
     }
 
-    #[inline]
-    fn add(&mut self, lbn: Lbn, block: &Block, look: Look) {
-        match look.appearance {
+    /// Takes in the `blocks` from `first` on.
+    fn add<E>(
+        &mut self,
+        first: Lbn,
+        blocks: &[Block],
+        gathered: &Gathered,
+        sink: &mut impl FnMut(Vec<Carved>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.ground.note_scanned(blocks.len() as u64);
+        for &(index, appearance) in &gathered.structures {
+            self.note_structure(first + index as u64, &blocks[index], appearance);
+        }
+        if self.pieces.len() > 2 * PIECES_IN_A_STRETCH {
+            self.end_stretch(first, sink)?;
+        }
+        for piece in gathered.join_to(&mut self.pieces, blocks) {
+            if self.is_due(piece) {
+                self.end_stretch(piece.blocks.start, sink)?;
+            }
+            self.pieces.push(piece.clone());
+        }
+        Ok(())
+    }
+
+    fn note_structure(&mut self, lbn: Lbn, block: &Block, appearance: Appearance) {
+        match appearance {
             Appearance::Directory => self.known.add_directory(block),
             Appearance::Structure(Structure::Header) => {
                 self.summary.headers += 1;
@@ -165,7 +181,6 @@ impl<'a, 'env> Work<'a, 'env> {
             }
             _ => {}
         }
-        pieces::add(&mut self.pieces, lbn, block, look);
     }
 
     /// Where files are likely to start: a chain may be at a count by chance, but not after an end.

@@ -9,8 +9,8 @@ use super::find::{Ending, Find, Joint, Kind};
 use super::format::Format;
 use super::ground::{BLOCK, Ground};
 use super::pieces::{Nature, Piece};
-use crate::device::stream::Stream;
 use crate::device::{BlockDevice, Lbn};
+use crate::device::{length_of, stream::Stream};
 use crate::progress::{Cancelled, Progress};
 use crate::saveset::{self, Finding, SaveSet, Sighting};
 
@@ -66,7 +66,11 @@ impl Growing {
     }
 }
 
+/// `pieces` start no later than `lbn`.
 fn is_text(pieces: &[Piece], lbn: Lbn) -> bool {
+    // Each has a block at least, so the search need not range over the whole stretch.
+    let pieces =
+        &pieces[..pieces.len().min(length_of(&(pieces[0].blocks.start..lbn)) as usize + 1)];
     pieces.get(pieces.partition_point(|piece| piece.blocks.end <= lbn)).is_some_and(|piece| {
         piece.blocks.start <= lbn && matches!(piece.nature, Nature::Counted(_) | Nature::Plain(_))
     })
@@ -75,13 +79,13 @@ fn is_text(pieces: &[Piece], lbn: Lbn) -> bool {
 /// Finds the sets among `pieces`, and takes their blocks out of the open ones.
 pub fn take(ground: &mut Ground, pieces: &[Piece]) -> Vec<Find> {
     let (mut stretches, mut done) = (Vec::new(), Lbn(0));
-    for piece in pieces {
+    for (place, piece) in pieces.iter().enumerate() {
         let start = piece.blocks.start;
         if matches!(piece.nature, Nature::Signed(Format::SaveSet))
             && start >= done
             && ground.spend(BLOCKS_TRIED)
             && let Some(stretch) =
-                saveset::stretch_at(&ground.device, start, |lbn| !is_text(pieces, lbn))
+                saveset::stretch_at(&ground.device, start, |lbn| !is_text(&pieces[place..], lbn))
             && (stretch.identity.block_size as u64).is_multiple_of(BLOCK)
             && stretch.bytes >= stretch.identity.block_size as u64
         {

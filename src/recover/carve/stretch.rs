@@ -9,29 +9,35 @@ use crate::device::Lbn;
 /// More scraps than this are gathered into one file, so that they do not bury the rest.
 const MOST_SCRAPS: usize = 12;
 
-/// The pieces, less the blocks that have been accounted for since they were scanned.
-fn still_open(ground: &Ground, pieces: Vec<Piece>) -> Vec<Piece> {
-    let mut open = Vec::with_capacity(pieces.len());
-    let mut runs = ground.open.iter().peekable();
-    for piece in pieces {
+/// Takes the blocks that have been accounted for since they were scanned out of `pieces`.
+fn keep_open(ground: &Ground, pieces: &mut Vec<Piece>) {
+    let (mut runs, mut parts) = (ground.open.iter().peekable(), Vec::new());
+    pieces.retain(|piece| {
         while let Some(run) = runs.peek().filter(|run| run.start < piece.blocks.end) {
+            if run.start <= piece.blocks.start && piece.blocks.end <= run.end {
+                return true;
+            }
             if run.end > piece.blocks.start {
-                open.push(piece.within(run));
+                parts.push(piece.within(run));
             }
             if run.end > piece.blocks.end {
                 break;
             }
             runs.next();
         }
-    }
-    open
+        false
+    });
+    pieces.extend(parts);
+    pieces.sort_by_key(|piece| piece.blocks.start);
 }
 
 /// The files, in the order of the disk. The pieces all lie before `end`.
-pub fn files(ground: &mut Ground, pieces: Vec<Piece>, end: Lbn) -> Vec<Find> {
-    let pieces = still_open(ground, pieces);
+pub fn files(ground: &mut Ground, mut pieces: Vec<Piece>, end: Lbn) -> Vec<Find> {
+    keep_open(ground, &mut pieces);
     let sets = sets::take(ground, &pieces);
-    let finds = divide::divide(ground, &still_open(ground, pieces), end);
+    keep_open(ground, &mut pieces);
+    let finds = divide::divide(ground, &pieces, end);
+    drop(pieces);
     let mut finds = join::join(ground, finds);
     for find in &mut finds {
         wiped::widen(ground, find);

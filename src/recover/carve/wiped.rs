@@ -5,8 +5,8 @@
 use std::ops::Range;
 
 use super::find::{Ending, Find, Kind, Need};
-use super::ground::{BLOCK, Ground, length_of};
-use crate::device::Lbn;
+use super::ground::{BLOCK, Ground};
+use crate::device::{Lbn, length_of};
 use crate::vms::bytes::is_zero;
 
 /// Whether `blocks`, which share a cluster with a text, are blank and could be part of it.

@@ -133,9 +133,7 @@ pub fn choose(
         Err(broken) => {
             contents.add_doubt(Doubt::Records(broken.to_string()));
             // Damage ends a sequential file, while the other buckets of any other kind still serve.
-            let has_buckets =
-                matches!(attributes.organization(), Organization::Relative | Organization::Indexed);
-            let is_salvaged = has_buckets && has_a_record(attributes, contents);
+            let is_salvaged = attributes.has_buckets() && has_a_record(attributes, contents);
             (!is_salvaged).then(|| KeptExact::BrokenRecords(broken.to_string()))
         }
     };

@@ -17,6 +17,7 @@ fn plain(format: RecordFormat, record_size: u16) -> RecordAttributes {
 
 /// The data that was delivered, and the damage that was reported after it.
 fn salvage(file: &[u8], attributes: &RecordAttributes) -> (Vec<Vec<u8>>, Option<(u64, Damage)>) {
+    crate::host::seeds::offer_seed(&[&attributes.0, file].concat());
     let mut records = Vec::new();
     let outcome = for_each_record(Cursor::new(file), attributes, |record| {
         records.push(record.data.to_vec());

@@ -10,4 +10,4 @@ pub mod ods1;
 
 pub use changes::differing;
 pub use formatted::{attribute_lines, header_lines, owner_text};
-pub use listing::{ListingLine, state_mark};
+pub use listing::{ListingLine, state_mark, write_listing_line};

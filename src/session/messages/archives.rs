@@ -17,7 +17,7 @@ messages! {
     inside_is_read_only(name: &str) = 'E' "WRITELOCK" "{name} is read from inside a save set or another file, and cannot be written; SAVE /BLOCKS copies its blocks to a file that can";
     scan_not_needed() = 'I' "HINT" "It is a save set or a tape, in which SELECT finds every block without /SCAN";
     damaged_ods1_home(lbn: Lbn) = 'W' "ALTHOME" "The ODS-1 home block at LBN {lbn} is damaged, but leads to the index file";
-    partial_ods1_index() = 'W' "PARTINDEX" "Only part of the index file is mapped; SELECT /SCAN finds the other headers";
+    ods1_shortfall(shortfall: crate::ods1::Shortfall) = 'W' "PARTINDEX" "Files may be missing: {shortfall}";
 
     // Other commands.
     needs_ods2(name: &str, title: &str, work: &str) = 'E' "NOTODS2" "{name} is {title}, whose files are only read; {work} needs an ODS-2 or ODS-5 volume";

@@ -73,8 +73,8 @@ impl Member {
         if let Some((lbn, _)) = volume.home.as_ref().filter(|(_, home)| !home.is_sound()) {
             out.say(messages::damaged_ods1_home(*lbn))?;
         }
-        if volume.is_partial {
-            out.say(messages::partial_ods1_index())?;
+        if let Some(shortfall) = volume.shortfall {
+            out.say(messages::ods1_shortfall(shortfall))?;
         }
         let present = volume.device.blocks();
         match volume.size().filter(|&size| size > present) {

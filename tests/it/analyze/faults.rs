@@ -91,7 +91,9 @@ faults! {
     an_extension_header_that_no_file_reaches: ["ALLOCEXT", "LOSTEXTHDR", "INCQUOTA"], [GONE], |disk| {
         disk.patch(GONE, 4, &[1, 0, 1, 2, GONE as u8]);
         disk.toggle_slot(GONE);
-        (0..2).for_each(|cluster| disk.toggle_cluster(disk.data(GONE) + cluster * CLUSTER));
+        for cluster in 0..2 {
+disk.toggle_cluster(disk.data(GONE) + cluster * CLUSTER);
+}
     };
     a_wiped_directory: ["BADDIR", "LOSTHEADER"], [SUB, DEEP], |disk| { let lbn = disk.data(SUB); disk.block(lbn).fill(0) };
     a_malformed_record_among_sound_ones: ["BADDIR", "LOSTHEADER", "LOSTHEADER"], [TOP], |disk| { let (lbn, name) = disk.find_entry(TOP, "SHORTER"); disk.put(lbn, name - 6, &[3]) };
@@ -154,7 +156,9 @@ fn random_combinations_of_faults_are_repaired_in_one_run() {
             }
         }
         let mut disk = sound.clone();
-        chosen.iter().for_each(|&fault| (FAULTS[fault].plant)(&mut disk));
+        for &fault in &chosen {
+            (FAULTS[fault].plant)(&mut disk);
+        }
         println!("seed {seed}: faults {chosen:?}");
         assert!(data_files(&repaired(&disk)) == intact_files(), "seed {seed}");
     }

@@ -279,3 +279,47 @@ fn with_a_correct_mapfile_no_file_that_is_called_whole_differs() {
     }
     assert!(whole > 1000, "only {whole} files were whole");
 }
+
+#[test]
+fn a_wrong_address_of_the_backup_index_header_is_never_written_to() {
+    let sound = system_disk();
+    for wrong in [sound.data(JUNK), sound.header(JUNK)] {
+        let mut disk = sound.clone();
+        disk.put(1, 8, &(wrong as u32).to_le_bytes());
+        for at in [58, 510] {
+            disk.seal_at(1, at);
+        }
+        let (sandbox, ran) = repair(&disk);
+        ran.status(3).says("ALTIHDBAD").says("not its place in the index file");
+        // So many files make the index file grow, which changes its header.
+        std::fs::create_dir(sandbox.path("in")).unwrap();
+        for number in 0..30 {
+            sandbox.write(&format!("in/{number}.txt"), "");
+        }
+        sandbox.run("SELECT disk /WRITE\nIMPORT in [SYS1]").ok();
+        assert!(readable(&sandbox) == intact(), "LBN {wrong}");
+    }
+}
+
+#[test]
+fn a_reserved_file_whose_map_has_strayed_is_not_rebuilt_in_another_files_blocks() {
+    let sound = system_disk();
+    let (junk, index) = (sound.data(JUNK), sound.extents_at(sound.header(1))[0].1);
+    let pointer = |lbn: usize, count: usize| [count as u8 - 1, 0x40, lbn as u8, (lbn >> 8) as u8];
+    // The backup home block and the backup header; then the control block and the bitmap.
+    let maps = [
+        (1, [pointer(0, 2), pointer(junk, 2), pointer(4, index - 4)].concat()),
+        (2, pointer(junk, 2).to_vec()),
+    ];
+    for (file, map) in maps {
+        let mut disk = sound.clone();
+        let header = sound.header(file);
+        disk.put(header, 200, &map);
+        disk.put(header, 58, &[map.len() as u8 / 2]);
+        disk.seal_at(header, 510);
+        let (sandbox, ran) = repair(&disk);
+        ran.says(&format!("file {JUNK} maps LBN {junk} too"));
+        let blocks = junk * 512..(junk + 4) * 512;
+        assert!(sandbox.read("disk")[blocks.clone()] == sound.0[blocks], "file {file}");
+    }
+}

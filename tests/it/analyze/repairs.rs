@@ -202,7 +202,9 @@ fn faults_that_have_no_safe_repair_are_only_reported() {
     let planted: [(&str, Plant); 4] = [
         ("MAXVOLS", |disk| {
             disk.put(1, 40, &[0, 1]);
-            [58, 510].into_iter().for_each(|at| disk.seal_at(1, at));
+            for at in [58, 510] {
+                disk.seal_at(1, at);
+            }
         }),
         ("BADBITMAP", |disk| disk.patch(2, 200, &[0])),
         ("OPENQUOTA", |disk| disk.patch(QUOTA, 22, &[33])),

@@ -1,10 +1,10 @@
 use diskblock::saveset::{SetOptions, SetWriter};
 use serde_json::json;
 
-use super::{bare, carve, lines, listed, records};
+use super::{bare, carve, framed, lines, listed};
 use crate::extract::tree;
 use crate::support::Sandbox;
-use crate::support::volumes::{Disk, noise};
+use crate::support::volumes::{Disk, noise, seal};
 
 /// A block with each of `fields` at its byte, and then `blocks` more of noise.
 fn headed(fields: &[(usize, &[u8])], blocks: usize) -> Vec<u8> {
@@ -16,9 +16,7 @@ fn headed(fields: &[(usize, &[u8])], blocks: usize) -> Vec<u8> {
 }
 
 fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
-    let words = bytes[..510].chunks(2).map(|word| u16::from_le_bytes([word[0], word[1]]));
-    let sum = words.fold(0, u16::wrapping_add);
-    bytes[510..512].copy_from_slice(&sum.to_le_bytes());
+    seal(&mut bytes, 510);
     bytes
 }
 
@@ -38,7 +36,7 @@ fn vax_image() -> Vec<u8> {
 fn object() -> Vec<u8> {
     let header = b"\0\0\0\0\x02\x05WINDS\x02V115-MAY-1991 10:55                 ".to_vec();
     let text = (0..9).map(|seed| [vec![2], noise(seed, 300)].concat());
-    records([header].into_iter().chain(text).chain([vec![3, 0]]))
+    framed([header].into_iter().chain(text).chain([vec![3, 0]]))
 }
 
 #[test]
@@ -89,7 +87,7 @@ fn each_format_gives_its_own_length_though_other_data_follows() {
 
 #[test]
 fn an_image_and_an_object_find_their_second_pieces() {
-    let (image, object, text) = (vax_image(), object(), records(lines("tides", 9)));
+    let (image, object, text) = (vax_image(), object(), framed(lines("tides", 9)));
     let sandbox = bare(
         100,
         &[
@@ -108,7 +106,7 @@ fn an_image_and_an_object_find_their_second_pieces() {
 #[test]
 fn a_file_that_stops_short_says_so() {
     let rows =
-        listed(&bare(40, &[(10, &vax_image()[..2048]), (14, &records(lines("tides", 9)))]), "");
+        listed(&bare(40, &[(10, &vax_image()[..2048]), (14, &framed(lines("tides", 9)))]), "");
     assert_eq!(
         (&rows[0]["end"], &rows[0]["damage"]),
         (&json!("cut"), &json!(["6 of its blocks were not found"]))
@@ -119,7 +117,7 @@ fn a_file_that_stops_short_says_so() {
 fn a_file_of_an_earlier_volume_need_not_start_on_a_cluster_of_this_one() {
     let layout = diskblock::ods2::Layout { cluster: 4, ..Default::default() };
     let (mut disk, image, text) =
-        (Disk::build(200, &layout, |_| {}), vax_image(), records(lines("tides", 9)));
+        (Disk::build(200, &layout, |_| {}), vax_image(), framed(lines("tides", 9)));
     for (lbn, bytes) in [(100, &noise(1, 1536)), (103, &image), (113, &text)] {
         disk.0[lbn * 512..][..bytes.len()].copy_from_slice(bytes);
     }
@@ -136,7 +134,7 @@ fn save_set() -> Vec<u8> {
     (options.block_size, options.group_size) = (2048, 4);
     let mut writer = SetWriter::new(Vec::new(), &options).unwrap();
     writer
-        .file("[A]", &diskblock::ods2::NewFile::binary("A.DAT;1", records(lines("tides", 300))))
+        .file("[A]", &diskblock::ods2::NewFile::binary("A.DAT;1", framed(lines("tides", 300))))
         .unwrap();
     writer.finish().unwrap()
 }
@@ -165,7 +163,7 @@ fn a_save_set_that_lost_its_first_block_can_be_read_once_carved() {
 #[test]
 fn no_block_that_holds_anything_is_dropped() {
     let scraps: Vec<_> =
-        (0..30).map(|n| records(lines(&"x".repeat(9 + n), 40))[512..1024].to_vec()).collect();
+        (0..30).map(|n| framed(lines(&"x".repeat(9 + n), 40))[512..1024].to_vec()).collect();
     let unknown = noise(7, 5000);
     let mut parts: Vec<_> =
         scraps.iter().enumerate().map(|(n, bytes)| (20 + 7 * n, &bytes[..])).collect();

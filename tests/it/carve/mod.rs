@@ -7,6 +7,7 @@ mod volumes;
 use serde_json::Value;
 
 use crate::support::Sandbox;
+use crate::support::volumes::framed;
 
 /// Lines of many lengths that are about `topic`.
 pub fn lines(topic: &str, count: usize) -> Vec<String> {
@@ -17,16 +18,6 @@ pub fn lines(topic: &str, count: usize) -> Vec<String> {
 
 pub fn host_text(lines: &[String]) -> String {
     lines.iter().map(|line| format!("{line}\n")).collect()
-}
-
-pub fn records<R: AsRef<[u8]>>(records: impl IntoIterator<Item = R>) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    for record in records {
-        bytes.extend((record.as_ref().len() as u16).to_le_bytes());
-        bytes.extend(record.as_ref());
-        bytes.resize(bytes.len().next_multiple_of(2), 0);
-    }
-    bytes
 }
 
 /// A disk without any structure, with each of `parts` at its LBN.

@@ -1,20 +1,20 @@
 use serde_json::json;
 
-use super::{bare, carve, host_text, lines, listed, records};
+use super::{bare, carve, framed, host_text, lines, listed};
 use crate::extract::tree;
 use crate::support::volumes::noise;
 
 #[test]
 fn each_kind_of_text_comes_back_as_lines_and_is_never_called_whole() {
     let text = lines("tides", 60);
-    let printed = records(text.iter().map(|line| [b"\x01\x8D", line.as_bytes()].concat()));
-    let marked = [records(&text), vec![0xFF, 0xFF, 1, 2, 3]].concat();
+    let printed = framed(text.iter().map(|line| [b"\x01\x8D", line.as_bytes()].concat()));
+    let marked = [framed(&text), vec![0xFF, 0xFF, 1, 2, 3]].concat();
     let fixed: Vec<_> =
         (0..40).map(|n| format!("{n:05} {:<29}", "NAME".repeat(1 + n % 4))).collect();
     let sandbox = bare(
         200,
         &[
-            (10, &records(&text)),
+            (10, &framed(&text)),
             (30, &printed),
             (50, &marked),
             (70, host_text(&text).as_bytes()),
@@ -32,13 +32,13 @@ fn each_kind_of_text_comes_back_as_lines_and_is_never_called_whole() {
     let column = |key: &str| json!(rows.iter().map(|row| &row[key]).collect::<Vec<_>>());
     assert_eq!(column("format"), json!(["VAR", "VFC", "VAR", "STMLF", "STM", "STMCR", "FIX"]));
     assert_eq!((&rows[0]["end"], &rows[2]["end"]), (&json!("zeros"), &json!("mark")));
-    assert_eq!(rows[0]["extents"], json!([[10, records(&text).len().div_ceil(512)]]));
+    assert_eq!(rows[0]["extents"], json!([[10, framed(&text).len().div_ceil(512)]]));
     assert!(rows.iter().all(|row| row["outcome"] == "partial" && row["state"] == "carved"));
 }
 
 #[test]
 fn binary_keeps_the_counts_and_any_empty_records_at_the_end() {
-    let bytes = records(["$ SHOW TIME", "$ EXIT", "", ""]);
+    let bytes = framed(["$ SHOW TIME", "$ EXIT", "", ""]);
     let sandbox = bare(8, &[(2, &bytes)]);
     carve(&sandbox, "/BINARY");
     assert_eq!(sandbox.read("out/LBN_2.COM"), [&bytes[..], &vec![0; 512 - bytes.len()]].concat());
@@ -47,13 +47,13 @@ fn binary_keeps_the_counts_and_any_empty_records_at_the_end() {
 #[test]
 fn the_counts_show_which_piece_continues_which_file() {
     let (tides, winds) = (lines("tides", 90), lines("the prevailing winds", 70));
-    let (first, second) = (records(&tides), records(&winds));
+    let (first, second) = (framed(&tides), framed(&winds));
     let sandbox = bare(
         200,
         &[
             (10, &first[..1536]),
             (13, &second[..2048]),
-            (17, &records(lines("other things", 9))),
+            (17, &framed(lines("other things", 9))),
             (60, &second[2048..]),
             (90, &first[1536..]),
         ],
@@ -70,9 +70,9 @@ fn the_counts_show_which_piece_continues_which_file() {
 #[test]
 fn text_that_lacks_its_start_or_a_block_still_gives_its_lines() {
     let text = lines("tides", 90);
-    let mut holed = records(&text);
+    let mut holed = framed(&text);
     holed[1024..1536].fill(0);
-    let sandbox = bare(100, &[(10, &holed), (50, &records(lines("winds", 90))[1024..])]);
+    let sandbox = bare(100, &[(10, &holed), (50, &framed(lines("winds", 90))[1024..])]);
     carve(&sandbox, "");
     let (holed, tail) = (sandbox.text("out/LBN_10.TXT"), sandbox.text("out/LBN_50.TXT"));
     assert!(holed.starts_with(&host_text(&text[..15])) && holed.ends_with(&host_text(&text[45..])));
@@ -89,7 +89,7 @@ fn records_that_may_not_span_blocks_are_one_file() {
             bytes.extend([0xFF, 0xFF]);
             bytes.resize(bytes.len().next_multiple_of(512), 0);
         }
-        bytes.extend(records([line]));
+        bytes.extend(framed([line]));
     }
     bytes.extend([0xFF, 0xFF]);
     let sandbox = bare(40, &[(4, &bytes)]);
@@ -99,9 +99,9 @@ fn records_that_may_not_span_blocks_are_one_file() {
 
 #[test]
 fn a_phrase_is_found_in_any_case_and_across_a_line_end() {
-    let wanted = records(["Dear Sir, the spring", "tide is late this year."]);
+    let wanted = framed(["Dear Sir, the spring", "tide is late this year."]);
     let sandbox =
-        bare(60, &[(3, &records(lines("tides", 30))), (20, &wanted), (30, &noise(1, 2000))]);
+        bare(60, &[(3, &framed(lines("tides", 30))), (20, &wanted), (30, &noise(1, 2000))]);
     let rows = listed(&sandbox, "/STRING=\"SPRING TIDE is late\"");
     assert_eq!((rows.len(), &rows[0]["lbn"]), (1, &json!(20)));
     sandbox.run("SELECT disk /NOMAP\nCARVE /LIST /STRING=neap").ok().says("NOMATCH");
@@ -110,7 +110,7 @@ fn a_phrase_is_found_in_any_case_and_across_a_line_end() {
 
 #[test]
 fn the_cluster_size_is_worked_out_from_where_files_start() {
-    let files: Vec<_> = (0..20).map(|n| records(lines("tides", 3 + n))).collect();
+    let files: Vec<_> = (0..20).map(|n| framed(lines("tides", 3 + n))).collect();
     let parts: Vec<_> =
         files.iter().enumerate().map(|(n, file)| (6 * (2 * n + n % 2), &file[..])).collect();
     bare(300, &parts)
@@ -122,9 +122,24 @@ fn the_cluster_size_is_worked_out_from_where_files_start() {
 
 #[test]
 fn blocks_narrows_the_search_and_nothing_is_made_for_nothing() {
-    let sandbox = bare(60, &[(3, &records(lines("tides", 9))), (20, &records(lines("winds", 9)))]);
+    let sandbox = bare(60, &[(3, &framed(lines("tides", 9))), (20, &framed(lines("winds", 9)))]);
     assert_eq!(listed(&sandbox, "/BLOCKS=(START=10,COUNT=20)")[0]["lbn"], 20);
     sandbox.run("SELECT disk /NOMAP\nCARVE /BLOCKS=START=30 out").ok().says("NOFILES");
     assert!(!sandbox.has("out"));
     sandbox.run("SELECT disk /NOMAP\nCARVE").fails("folder or /LIST");
+}
+
+#[test]
+fn a_text_is_one_file_wherever_a_chunk_of_the_scan_ends_in_it() {
+    let text = lines("tides", 200);
+    // The scanner's chunks are 4096 blocks.
+    for stored in [framed(&text), host_text(&text).into_bytes()] {
+        let blocks = stored.len().div_ceil(512);
+        let starts = [4096 - 1, 2 * 4096 - 7, 3 * 4096 - blocks + 1, 4 * 4096 - blocks, 5 * 4096];
+        let sandbox = bare(6 * 4096, &starts.map(|lbn| (lbn, &stored[..])));
+        carve(&sandbox, "");
+        for lbn in starts {
+            assert_eq!(sandbox.text(&format!("out/LBN_{lbn}.TXT")), host_text(&text), "{lbn}");
+        }
+    }
 }

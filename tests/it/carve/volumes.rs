@@ -1,7 +1,7 @@
 use diskblock::ods2::{Layout, NewFile};
 use diskblock::vms::Uic;
 
-use super::{host_text, lines, records};
+use super::{framed, host_text, lines};
 use crate::extract::tree;
 use crate::support::shared::listing;
 use crate::support::volumes::Disk;
@@ -128,7 +128,7 @@ fn real_files_come_back_without_their_headers() {
 #[test]
 fn a_text_keeps_the_wiped_blocks_of_its_first_and_last_cluster() {
     let text = lines("tides", 70);
-    let stored = records(&text);
+    let stored = framed(&text);
     let last = stored.len() / 512;
     assert!(last % 3 > 0, "the last block must share its cluster");
     for wiped in [0, last] {

@@ -261,8 +261,8 @@ fn binary_output_and_the_rejected_file_divide_the_records_unchanged() {
         .ok()
         .says("%DSKB-I-INPUT, log, 2 selected, 1 rejected")
         .says("%DSKB-I-TOTAL, 4 selected, 2 rejected, 2 input files");
-    assert_eq!(sandbox.read("kept"), framed(&vec![example(); 4]));
-    assert_eq!(sandbox.read("rest"), framed(&vec![by("ADEOLA", 1); 2]));
+    assert_eq!(sandbox.read("kept"), framed(vec![example(); 4]));
+    assert_eq!(sandbox.read("rest"), framed(vec![by("ADEOLA", 1); 2]));
 }
 
 #[test]
@@ -300,4 +300,13 @@ fn bad_qualifiers_are_refused_with_the_reason() {
     ] {
         sandbox.run(&format!("ACCOUNTING log {qualifiers}")).fails(reason);
     }
+}
+
+#[test]
+fn a_sort_of_more_than_32_mib_loses_no_record() {
+    let (late, early) = (by("BBB   ", 1), by("AAA   ", 1));
+    let sandbox = with_log(&framed([&late, &early]).repeat(150_000));
+    sandbox.run("ACCOUNTING log /SORT=USER /BINARY /OUTPUT=sorted").ok();
+    let sorted = [early, late].map(|record| framed([record]).repeat(150_000));
+    assert!(sandbox.read("sorted") == sorted.concat());
 }

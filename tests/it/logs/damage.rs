@@ -7,7 +7,7 @@ use crate::support::{Ran, Sandbox};
 
 /// Each of these takes 138 bytes of the file.
 fn accounts(count: usize) -> Vec<u8> {
-    framed(&vec![accounting::example(); count])
+    framed(vec![accounting::example(); count])
 }
 
 fn read_accounts(file: &[u8]) -> Ran {
@@ -89,7 +89,7 @@ fn an_audit_record_whose_packets_do_not_add_up_is_skipped() {
 #[test]
 fn a_lost_sample_makes_one_longer_interval() {
     let samples = (0..5).map(|n| lock(10 * u64::from(n), 20 * n, 0));
-    let file = framed(&[header("MON31050")].into_iter().chain(samples).collect::<Vec<_>>());
+    let file = framed([header("MON31050")].into_iter().chain(samples));
     // The second sample is at 318. A wrong length or type must not hide the samples after it.
     for (at, with) in [(318, &[0x90][..]), (318, &[0x90, 0, 0xC8]), (330, &[0x7F])] {
         let ran = with_log(&patched(&file, at, with))

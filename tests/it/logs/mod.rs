@@ -6,6 +6,7 @@ mod damage;
 mod files;
 mod monitor;
 
+use crate::support::volumes::framed;
 use crate::support::{Ran, Sandbox};
 
 /// The bytes that hex digits spell. `'TEXT'` stands for its own bytes, with `_` for a blank.
@@ -22,14 +23,6 @@ fn bytes(spelled: &str) -> Vec<u8> {
 
 fn patched(record: &[u8], at: usize, with: &[u8]) -> Vec<u8> {
     [&record[..at], with, &record[at + with.len()..]].concat()
-}
-
-/// A file of variable-length records.
-fn framed(records: &[Vec<u8>]) -> Vec<u8> {
-    let frame = |record: &Vec<u8>| {
-        [&(record.len() as u16).to_le_bytes(), &record[..], &[0][..record.len() % 2]].concat()
-    };
-    records.iter().flat_map(frame).collect()
 }
 
 /// A sandbox in which the host file `log` has these bytes.

@@ -168,7 +168,9 @@ fn counts_are_at_the_offsets_that_each_level_and_revision_has() {
     ];
     for &(level, revision, class, shape, offsets) in layouts {
         let row = rates(level, revision, class, shape, offsets);
-        offsets.iter().for_each(|&(at, key)| assert_has(&row, json!({ key: at as f64 })));
+        for &(at, key) in offsets {
+            assert_has(&row, json!({ key: at as f64 }));
+        }
     }
 }
 
@@ -318,8 +320,8 @@ fn the_nodes_of_one_recording_are_kept_apart() {
 
 #[test]
 fn several_files_are_summarized_side_by_side_or_by_node() {
-    let sandbox = with_log(&framed(&recording(&[lock(0, 0, 0), lock(10, 10, 0)])));
-    sandbox.write("later", framed(&recording(&[lock(60, 0, 0), lock(90, 150, 0)])));
+    let sandbox = with_log(&framed(recording(&[lock(0, 0, 0), lock(10, 10, 0)])));
+    sandbox.write("later", framed(recording(&[lock(60, 0, 0), lock(90, 150, 0)])));
     sandbox
         .run("MONITOR /INPUT=(log,later) /SUMMARY")
         .ok()
@@ -334,7 +336,7 @@ fn several_files_are_summarized_side_by_side_or_by_node() {
 
 #[test]
 fn the_display_and_the_summary_can_go_to_files_of_their_own() {
-    let sandbox = with_log(&framed(&recording(&[lock(0, 0, 0), lock(10, 15, 0)])));
+    let sandbox = with_log(&framed(recording(&[lock(0, 0, 0), lock(10, 15, 0)])));
     sandbox.run("MONITOR /INPUT=log LOCK/ITEM=ENQNEW /CSV /DISPLAY=each /SUMMARY=all").ok();
     let (from, to) = ("1997-03-03T09:20:00.0000000", "1997-03-03T09:20:10.0000000");
     assert_eq!(
@@ -430,5 +432,40 @@ fn qualifiers_that_do_not_suit_are_refused_with_the_reason() {
         ("/LEVEL=MON01060", "not a structure level that is covered"),
     ] {
         play(&[], qualifiers).fails(reason);
+    }
+}
+
+#[test]
+fn the_labels_of_requests_are_those_of_vms() {
+    let summary = |class, name, size| {
+        let samples = [0, 10].map(|seconds| blocks(class, seconds, &[vec![0; size]]));
+        play(&samples, &format!("/SUMMARY {name} /ITEM=ALL")).ok()
+    };
+    summary(12, "DISK", 35).says("I/O Request Queue Length");
+    summary(15, "SCS", 56).says("Request Data Rate").says("Kbytes Request Rate");
+    let server = [0, 10].map(|seconds| record(21, seconds, &[0; 52]));
+    play(&server, "/SUMMARY MSCP_SERVER").ok().says("Server I/O Request Rate");
+}
+
+#[test]
+fn items_past_the_limit_are_left_out_and_reported() {
+    let numbered = |pid: u32| {
+        let pid = pid.to_le_bytes();
+        patched(&patched(&process(0, "ALICE", [1, 100]), 0, &pid), 55, &pid)
+    };
+    let sample = |index: u32| {
+        let processes: Vec<_> = (400 * index..400 * (index + 1)).map(numbered).collect();
+        blocks(0, 10 * u64::from(index), &processes)
+    };
+    let samples: Vec<_> = (0..500).map(sample).collect();
+    play(&samples, "PROCESSES /NODISPLAY /SUMMARY").status(3).warns("over 1048576 items");
+}
+
+#[test]
+fn a_sample_from_before_1970_or_after_2087_is_damage() {
+    for time in [0x007C_0000_0000_0000_u64, 1 << 56] {
+        let samples =
+            [lock(0, 1, 1), patched(&lock(10, 2, 1), 3, &time.to_le_bytes()), lock(20, 3, 1)];
+        play(&samples, "LOCK").status(3);
     }
 }

@@ -9,7 +9,7 @@ use diskblock::saveset::{SetWriter, length_at};
 
 use super::sets::*;
 use crate::support::Sandbox;
-use crate::support::volumes::{Disk, demo, noise};
+use crate::support::volumes::{Disk, demo, noise, seal};
 
 fn hello() -> NewFile {
     NewFile::text("HELLO.TXT;1", "Hello\nthere")
@@ -132,13 +132,6 @@ fn two_damaged_copies_of_a_set_mend_each_other() {
     sandbox.assert_extracted("out/A", &files);
 }
 
-fn store_checksum(block: &mut [u8]) {
-    let sum = block[..510]
-        .chunks(2)
-        .fold(0u16, |sum, word| sum.wrapping_add(u16::from_le_bytes([word[0], word[1]])));
-    block[510..512].copy_from_slice(&sum.to_le_bytes());
-}
-
 /// Disk `index` of a sequential set: its header of the set is that of CONTIN.SYS, unless it is the first.
 fn floppy(index: u8, part: &[u8], continues: bool) -> Vec<u8> {
     let mut disk = volume_with(&[NewFile::binary("S.BCK;1", part)]).0;
@@ -156,7 +149,7 @@ fn floppy(index: u8, part: &[u8], continues: bool) -> Vec<u8> {
         header[8..12].copy_from_slice(&[7, 0, 7, 0]);
         disk[own..][..512].fill(0);
     }
-    store_checksum(&mut header);
+    seal(&mut header, 510);
     disk[if index > 0 { contin } else { own }..][..512].copy_from_slice(&header);
     disk
 }

@@ -36,7 +36,9 @@ impl Shape {
     fn files(&self) -> Vec<NewFile> {
         let mut files = files(&self.lengths);
         for file in files.iter_mut().filter(|_| self.is_blank) {
-            file.data.iter_mut().skip(8).for_each(|byte| *byte = 0);
+            for byte in file.data.iter_mut().skip(8) {
+                *byte = 0;
+            }
         }
         files
     }

@@ -69,6 +69,7 @@ pub fn read_all(catalog: &Catalog) -> Vec<(String, Found)> {
 }
 
 pub fn open(bytes: &[u8]) -> Result<Catalog, diskblock::catalog::Error> {
+    crate::support::seeds::offer_seed(bytes);
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     Catalog::open(&file)
@@ -77,8 +78,7 @@ pub fn open(bytes: &[u8]) -> Result<Catalog, diskblock::catalog::Error> {
 impl Sandbox {
     /// The rows of the manifest in `out`, by path.
     pub fn manifest_by_path(&self) -> BTreeMap<String, Value> {
-        let text = self.text("out/diskblock-manifest.jsonl");
-        let rows = text.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+        let rows = self.manifest("out").into_iter();
         rows.map(|row| (row["path"].as_str().unwrap().to_owned(), row)).collect()
     }
 

@@ -2,6 +2,8 @@
 
 pub mod office;
 pub mod pty;
+#[path = "../../../src/host/seeds.rs"]
+pub mod seeds;
 pub mod shared;
 pub mod system;
 pub mod volumes;
@@ -15,6 +17,9 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_diskblock");
+
+/// 512 MiB of memory, and two minutes of processor time.
+pub const CAPS: &str = "ulimit -d 524288; ulimit -t 120";
 
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -83,6 +88,7 @@ impl Sandbox {
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        seeds::offer_seed(bytes.as_ref());
         fs::write(self.path(name), bytes).unwrap();
     }
 
@@ -128,18 +134,18 @@ impl Sandbox {
         command
     }
 
+    pub fn capped_program(&self) -> Command {
+        let mut command = self.command("sh");
+        command.args(["-c", &format!(r#"{CAPS}; exec "$0" "$@""#), PROGRAM]);
+        command
+    }
+
     pub fn run_program(&self, program: &str, arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
-        let mut child = self.command(program).args(arguments).spawn().unwrap();
-        let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
-        // A script that stops early leaves the rest of its input unread.
-        let feeder = std::thread::spawn(move || drop(stdin.write_all(&input)));
-        let ran = Ran::from(child.wait_with_output().unwrap());
-        feeder.join().unwrap();
-        ran
+        feed(self.command(program).args(arguments), input.as_ref())
     }
 
     pub fn run_with(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
-        self.run_program(PROGRAM, arguments, input)
+        feed(self.capped_program().args(arguments), input.as_ref())
     }
 
     /// Feeds a script to the program.
@@ -151,6 +157,16 @@ impl Sandbox {
     pub fn on_demo(&self, script: &str) -> Ran {
         self.run_with(&["images/demo.dsk"], script)
     }
+}
+
+fn feed(command: &mut Command, input: &[u8]) -> Ran {
+    let mut child = command.spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    std::thread::scope(|scope| {
+        // A script that stops early leaves the rest of its input unread.
+        scope.spawn(move || stdin.write_all(input));
+        child.wait_with_output().unwrap().into()
+    })
 }
 
 #[derive(Debug)]

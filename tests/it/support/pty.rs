@@ -47,8 +47,12 @@ impl Pty {
         command.cwd(sandbox.path(""));
         command.env("TERM", "xterm");
         command.env_remove("NO_COLOR");
-        sandbox.environment().into_iter().for_each(|(name, value)| command.env(name, value));
-        environment.iter().for_each(|(name, value)| command.env(name, value));
+        for (name, value) in sandbox.environment() {
+            command.env(name, value);
+        }
+        for (name, value) in environment {
+            command.env(name, value);
+        }
         let child = pair.slave.spawn_command(command).unwrap();
         let seen = Arc::new(Mutex::new(Seen {
             screen: vt100::Parser::new(cells(24), cells(80), 0),

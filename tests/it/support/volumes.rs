@@ -27,6 +27,24 @@ impl Random {
     }
 }
 
+/// A file of variable-length records.
+pub fn framed<R: AsRef<[u8]>>(records: impl IntoIterator<Item = R>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for record in records {
+        bytes.extend((record.as_ref().len() as u16).to_le_bytes());
+        bytes.extend(record.as_ref());
+        bytes.resize(bytes.len().next_multiple_of(2), 0);
+    }
+    bytes
+}
+
+/// Stores at `at` the sum of the words before it.
+pub fn seal(block: &mut [u8], at: usize) {
+    let words = block[..at].chunks(2).map(|word| u16::from_le_bytes([word[0], word[1]]));
+    let sum = words.fold(0, u16::wrapping_add);
+    block[at..at + 2].copy_from_slice(&sum.to_le_bytes());
+}
+
 /// The bytes of an image.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Disk(pub Vec<u8>);
@@ -75,8 +93,7 @@ impl Disk {
 
     /// Stores at byte `at` the sum of the words before it.
     pub fn seal_at(&mut self, lbn: usize, at: usize) {
-        let sum: usize = (0..at).step_by(2).map(|word| self.word(lbn, word)).sum();
-        self.put(lbn, at, &(sum as u16).to_le_bytes());
+        seal(self.block(lbn), at);
     }
 
     /// The first LBN and the length of each extent in the header at `lbn`.

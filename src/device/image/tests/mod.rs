@@ -54,6 +54,7 @@ struct Sample {
 
 impl Sample {
     fn new(bytes: &[u8]) -> Self {
+        crate::host::seeds::offer_seed(bytes);
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("sample");
         fs::write(&path, bytes).unwrap();

@@ -141,6 +141,33 @@ fn a_vhd_that_is_its_own_parent_is_refused() {
 }
 
 #[test]
+fn a_chain_has_at_most_32_files() {
+    let child =
+        |of: u8| sparse(&[0; 4096], 0, of + 1, Some((of, &of.to_string(), &of.to_string())));
+    for (files, is_refused) in [(32, false), (33, true)] {
+        let sample = Sample::new(&child(files - 1));
+        for number in 1..files {
+            let bytes = if number == 1 { fixed(&disk(8), 1) } else { child(number - 1) };
+            fs::write(sample.folder.path().join(number.to_string()), bytes).unwrap();
+        }
+        assert_eq!(sample.open_with(&probing()).is_err(), is_refused);
+    }
+}
+
+#[test]
+fn a_table_of_more_than_4194304_entries_is_refused() {
+    let (mut file, entries) = (dynamic(&disk(8)), (1 << 22) + 1);
+    let footer = footer(3, entries * 4096, 1);
+    put(&mut file, 0, &footer);
+    file.resize(17 << 20, 0);
+    file.extend(footer);
+    put(&mut file, 512 + 28, &(entries as u32).to_be_bytes());
+    put(&mut file, 512 + 36, &[0; 4]);
+    seal(&mut file[512..1536], 36);
+    assert!(Sample::new(&file).refusal(&probing()).contains("larger than any real disk"));
+}
+
+#[test]
 fn a_parent_with_another_time_draws_a_warning() {
     let mut child = sparse(&disk(8), 0, 2, Some((1, "base", "base")));
     // One day into 2000.

@@ -161,7 +161,10 @@ impl<'a> Archive<'a> {
         if indexes.len() > MOST_NAMES_LISTED {
             names.push(format!("and {} more", indexes.len() - MOST_NAMES_LISTED));
         }
-        names.join(", ")
+        match &self.listing.fault {
+            Some(fault) => format!("{}; there may be others, since {fault}", names.join(", ")),
+            None => names.join(", "),
+        }
     }
 
     fn read(

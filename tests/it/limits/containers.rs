@@ -1,0 +1,130 @@
+//! Limits on containers, archives and tapes.
+
+use crate::support::volumes::{demo, noise};
+use crate::support::{Ran, Sandbox, has_tool};
+
+fn select(file: &[u8]) -> Ran {
+    Sandbox::with_disk(file).run("SELECT disk /NOMAP")
+}
+
+/// The header of a dynamic VDI whose chunks are single blocks, and whose table follows it.
+fn vdi(disk_bytes: u64, entries: u32) -> Vec<u8> {
+    let mut head = vec![0; 512];
+    let fields = [(0x40, 0xBEDA_107F), (0x44, 0x1_0001), (0x4C, 1), (0x154, 512), (0x178, 512)];
+    for (at, value) in fields.into_iter().chain([(0x180, entries)]) {
+        head[at..at + 4].copy_from_slice(&u32::to_le_bytes(value));
+    }
+    head[0x170..0x178].copy_from_slice(&disk_bytes.to_le_bytes());
+    head
+}
+
+#[test]
+fn a_virtual_disk_has_a_size_a_table_and_a_count_of_pieces_that_it_may_not_pass() {
+    select(&vdi(65 << 40, 1)).fails("larger than 64 TiB");
+
+    let sandbox = Sandbox::with_disk(&vdi(1 << 40, 65 << 20));
+    let file = std::fs::File::options().write(true).open(sandbox.path("disk")).unwrap();
+    file.set_len(300 << 20).unwrap();
+    sandbox.run("SELECT disk /NOMAP").fails("larger than 256 MiB");
+
+    // Chunks that were never written take turns with chunks that lie past the end of the file.
+    let entries = (1 << 22) + 2;
+    let table = [u32::MAX, 1 << 30].map(u32::to_le_bytes).concat().repeat(entries as usize / 2);
+    select(&[vdi(512 * u64::from(entries), entries), table].concat()).fails("4,194,304 pieces");
+}
+
+#[test]
+fn a_vmdk_has_at_most_1024_extents() {
+    let descriptor = |extents| format!("# Disk DescriptorFile\n{}", "RW 1 ZERO\n".repeat(extents));
+    select(descriptor(1024).as_bytes()).ok();
+    select(descriptor(1025).as_bytes()).fails("longer than 1,024");
+}
+
+#[test]
+fn an_imagedisk_file_has_at_most_16_mib() {
+    select(&[&b"IMD 1.18\x1A"[..], &vec![0; 16 << 20]].concat()).fails("larger than 16 MiB");
+}
+
+#[test]
+fn only_the_first_100000_files_of_an_archive_are_listed() {
+    if !has_tool("tar") {
+        return;
+    }
+    let sandbox = Sandbox::with_disk(&demo().0);
+    let pack = "touch empty; tar -b1 -cf one empty; tar -cf image disk";
+    sandbox.run_program("sh", &["-c", pack], "").ok();
+    let (empty, image) = (sandbox.read("one"), sandbox.read("image"));
+    sandbox.write("many", [empty[..512].repeat(100_000), image].concat());
+    sandbox.run("SELECT many /MEMBER=disk").fails("first 100000 files");
+    sandbox
+        .write("cut", [&empty[..512], &empty[..512], &[1; 512], &sandbox.read("image")].concat());
+    sandbox.run("SELECT cut /MEMBER=disk").fails("there may be others");
+}
+
+#[test]
+fn an_xz_stream_may_have_more_blocks_than_are_unpacked_side_by_side() {
+    if !has_tool("xz") {
+        return;
+    }
+    let sandbox = Sandbox::with_disk(&demo().0);
+    sandbox
+        .run_program(
+            "xz",
+            &["-k0", "-T1", "--lzma2=dict=4096,mf=hc3", "--block-size=7", "disk"],
+            "",
+        )
+        .ok();
+    sandbox.run("SELECT disk.xz\nSAVE copy /BLOCKS").ok();
+    assert!(sandbox.read("copy") == demo().0);
+}
+
+/// A record of a SIMH tape image.
+fn record(length: u32) -> Vec<u8> {
+    [&length.to_le_bytes()[..], &vec![b'A'; length as usize], &length.to_le_bytes()].concat()
+}
+
+#[test]
+fn a_reel_has_only_so_many_files_and_changes_of_length() {
+    let files = [record(80), vec![0; 4]].concat().repeat(100_010);
+    let changes = [record(80).repeat(20), [record(2), record(4)].concat().repeat((1 << 21) + 1)];
+    for reel in [files, changes.concat()] {
+        let ran = Sandbox::with_disk(&reel).run("SELECT disk\nDIRECTORY *1.*");
+        ran.status(3).warns("too many files or records");
+    }
+}
+
+#[test]
+fn a_thousand_faults_of_framing_are_named() {
+    let broken = [record(80).repeat(20), vec![0x55; 30]].concat();
+    let ran = Sandbox::with_disk(&broken.repeat(1200)).run("SELECT disk\nANALYZE");
+    let named = |text: &str| text.matches("is broken").count();
+    // SELECT names 20 of them too.
+    assert_eq!(named(&ran.out) + named(&ran.err), 1000 + 20);
+}
+
+#[test]
+fn a_decompressor_gets_no_window_of_gibibytes_and_wrappers_nest_four_deep() {
+    select(b"\x28\xB5\x2F\xFD\x00\xA8\x01\0\0").fails("memory");
+    let mut packed = demo().0;
+    for depth in 1..=5 {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        std::io::Write::write_all(&mut encoder, &packed).unwrap();
+        packed = encoder.finish().unwrap();
+        select(&packed).status(i32::from(depth > 4));
+    }
+}
+
+#[test]
+fn a_save_set_is_sought_in_the_first_4_mib_and_a_tape_in_the_first_128_kib() {
+    let set = include_bytes!("../../../images/smith.bck");
+    let after =
+        |length: usize, bytes: &[u8]| Sandbox::with_disk(&[&noise(1, length), bytes].concat());
+    after(3 << 20, set).run("SELECT disk\nDIRECTORY").says("LOGIN.COM");
+    let sandbox = after(5 << 20, set);
+    sandbox.run("SELECT disk\nDIRECTORY").status(1);
+    sandbox.run("SELECT disk /SAVE_SET\nDIRECTORY").says("LOGIN.COM");
+
+    let reel = [record(80).repeat(100), vec![0; 8]].concat();
+    after(100 << 10, &reel).run("SELECT disk\nDIRECTORY").says("FILE0001.DAT");
+    after(300 << 10, &reel).run("SELECT disk\nDIRECTORY").status(1);
+}
