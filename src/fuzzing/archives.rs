@@ -1,17 +1,22 @@
 //! Save sets, tapes and ODS-1 volumes.
 
+use memchr::memmem;
+
 use super::session::Scratch;
 use crate::device::BLOCK_SIZE;
 use crate::saveset::store_sums;
-use crate::vms::bytes::checksum;
+use crate::vms::bytes::{checksum, long};
 
-const TOUR: &str = "SHOW\nSHOW /JSON\nDIRECTORY /FULL\nANALYZE\nSEARCH *.*;* tide\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6\nEXTRACT *.*;* out";
+/// In the header of a save set's block.
+const BLOCK_SIZE_FIELD: usize = 40;
+const TOUR: &str = "SHOW\nSHOW /JSON\nDIRECTORY /FULL\nANALYZE\nSEARCH *.*;* tide\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6\nEXTRACT *.*;* out\nREAD 1";
 
 /// The first byte says which blocks get their sums put right, or hardly any input would get past them.
 pub fn save_set(bytes: &[u8]) {
     let Some((&spoilt, set)) = bytes.split_first() else { return };
     let mut set = set.to_vec();
-    for (index, block) in set.chunks_exact_mut(2048).enumerate() {
+    let size = (long(&set, BLOCK_SIZE_FIELD) as usize).clamp(1024, 8192);
+    for (index, block) in set.chunks_exact_mut(size).enumerate() {
         if spoilt >> (index % 8) & 1 == 0 {
             store_sums(block);
         }
@@ -21,8 +26,18 @@ pub fn save_set(bytes: &[u8]) {
 }
 
 pub fn tape(bytes: &[u8]) {
-    Scratch::with(&[("disk", bytes)])
-        .run(&format!("SELECT disk\n{TOUR}\nSELECT disk,disk\nDIRECTORY"));
+    // A second reel follows the word REEL, and the blocks of a set get their sums put right.
+    let mut reels = bytes.to_vec();
+    for at in memmem::find_iter(bytes, b"\0\x01\0\x04\x01\0") {
+        if let Some(block) = reels.get_mut(at..at + 2048) {
+            store_sums(block);
+        }
+    }
+    match memmem::find(bytes, b"REEL") {
+        Some(at) => Scratch::with(&[("disk", &reels[..at]), ("second", &reels[at + 4..])])
+            .run(&format!("SELECT disk,second\n{TOUR}")),
+        None => Scratch::with(&[("disk", &reels)]).run(&format!("SELECT disk\n{TOUR}")),
+    };
 }
 
 /// The input is the home block and what follows it. Blocks that end in a byte other than zero get their checksum.
@@ -33,7 +48,7 @@ pub fn ods1(bytes: &[u8]) {
         let sum = checksum(&block[..510]);
         block[510..].copy_from_slice(&sum.to_le_bytes());
     }
-    let more = "EXTRACT /DELETED *.*;* out\nREAD /FID=4\nDUMP /HEADER\nDUMP /HOME /BLOCK=1 /JSON\nDUMP /DIRECTORY";
+    let more = "EXTRACT /DELETED *.*;* out\nREAD /FID=4\nDUMP /HEADER\nDUMP /HOME /BLOCK=1 /JSON\nDUMP /DIRECTORY\nDIRECTORY /LBN=22\nSHOW BLOCK 22";
     Scratch::with(&[("disk", &disk)])
         .run(&format!("SELECT disk\n{TOUR}\n{more}\nSELECT disk /SCAN\n{TOUR}"));
 }

@@ -4,16 +4,19 @@ use std::cell::Cell;
 use std::fs::File;
 use std::io;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use crate::commands;
-use crate::editor::Editing;
-use crate::editor::Screen;
+use crate::editor::{Action, Editing, Screen};
 use crate::progress::{Cancelled, Position, Progress};
 use crate::session::{Answer, Failure, Frontend, Message, Outcome, Session, Setting, Stream};
 use crate::vms::text::assert_printable;
 
 /// Far more than any honest command prints about so small a disk.
 const MOST_OUTPUT: usize = 256 << 20;
+
+/// For the study of a fault: shows each command and its output, and keeps the folder.
+static IS_TRACED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("DISKBLOCK_TRACE").is_some());
 
 pub struct Scratch {
     folder: tempfile::TempDir,
@@ -22,7 +25,7 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn with(files: &[(&str, &[u8])]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
+        let folder = tempfile::Builder::new().disable_cleanup(*IS_TRACED).tempdir().unwrap();
         for (name, bytes) in files {
             std::fs::write(folder.path().join(name), bytes).unwrap();
         }
@@ -30,15 +33,28 @@ impl Scratch {
     }
 
     /// A script names its files by these logical names, and goes on past any failure.
-    pub fn run(&self, script: &str) {
+    pub fn run(&self, script: &str) -> Session {
         let mut session = Session::new(commands::syntaxes().collect(), false);
         for name in ["disk", "second", "map", "draft", "out"] {
             session.host.define(name, self.path(name));
         }
         for line in script.lines() {
+            if *IS_TRACED {
+                eprintln!("{}> {line}", self.folder.path().display());
+            }
             if let Err(Failure::Failed(message)) = commands::execute(&mut session, line, self) {
                 self.say(Stream::Error, &message).unwrap();
             }
+        }
+        session
+    }
+
+    /// Walks the folder that `--mount` would show after `script`.
+    pub fn mount(&self, script: &str) {
+        let mut _session = self.run(script);
+        #[cfg(target_os = "linux")]
+        if let Ok(source) = _session.selected_mut().and_then(|selection| selection.take_catalog()) {
+            crate::fuse::exercise(source);
         }
     }
 
@@ -56,6 +72,9 @@ impl Progress for Scratch {
 impl Frontend for Scratch {
     fn write(&self, _: Stream, text: &[u8]) -> Outcome {
         let text = std::str::from_utf8(text).unwrap();
+        if *IS_TRACED {
+            eprintln!("{}", text.trim_end());
+        }
         assert_printable(text, &['\t', '\n', '\x0C']);
         self.printed.set(self.printed.get() + text.len());
         assert!(self.printed.get() < MOST_OUTPUT);
@@ -106,7 +125,17 @@ impl Frontend for Scratch {
 }
 
 impl Screen for Scratch {
-    fn edit(&self, _: &mut dyn Editing) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
+    /// Looks at the block as each kind of structure, at places that its last bytes choose.
+    fn edit(&self, editing: &mut dyn Editing) -> io::Result<()> {
+        for byte in editing.view().bytes.iter().rev().skip(2).take(5) {
+            editing.act(Action::MoveTo(2 * usize::from(byte.value)));
+            editing.view();
+            let looks = [Action::NextField, Action::Follow, Action::Back, Action::Reinterpret];
+            let edits = [Action::SetValue("1".into()), Action::MendChecksum];
+            for action in looks.into_iter().chain(edits).chain([Action::Undo, Action::Undo]) {
+                editing.act(action);
+            }
+        }
+        Ok(())
     }
 }

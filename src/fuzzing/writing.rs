@@ -1,50 +1,102 @@
 //! The commands that change files, on changed volumes and from changed manifests.
 
+use std::collections::BTreeMap;
 use std::fs;
+use std::io::Read;
 
+use super::changes::{Changed, QUOTA_FILE};
 use super::session::Scratch;
-use super::volume::changed_members;
+use crate::catalog::{Catalog, File};
+use crate::ods2::{Characteristics, FileId};
 use crate::recover::extract::MANIFEST;
 
-const TOURS: [&str; 5] = [
-    "CREATE /DIRECTORY [A.B.C]\nIMPORT out:in [A]\nIMPORT out:in/x.txt [A.B]",
-    "SET FILE [A]X.TXT;1 /ENTER=[000000]ALIAS.TXT /OWNER=[7,7] /END_OF_FILE\nSET FILE [A]X.TXT;1 /REMOVE\nPURGE [000000...]",
-    "CREATE /DIRECTORY [A.B]\nRENAME [A]X.TXT;* [A.B]\nRENAME [A]B.DIR [000000]",
-    "DELETE [A...]*.*;*\nUNDELETE *.*",
-    "ANALYZE/DISK /REPAIR\nIMPORT out:in [A]",
+/// Whether a script must leave the contents of every whole file as they are.
+#[derive(Clone, Copy, PartialEq)]
+enum Files {
+    Kept,
+    Changed,
+}
+
+const TOURS: [(Files, &str); 7] = [
+    (Files::Kept, "CREATE /DIRECTORY [A.B.C]\nIMPORT out:in [A]"),
+    (
+        Files::Changed,
+        "SET FILE [A]X.TXT;1 /ENTER=[000000]ALIAS.TXT /OWNER=[7,7] /END_OF_FILE\nSET FILE [A]X.TXT;1 /REMOVE\nPURGE [000000...]",
+    ),
+    (Files::Kept, "RENAME [A]X.TXT;* [A.D]\nRENAME [A]D.DIR [000000]"),
+    (Files::Changed, "DELETE [A...]*.*;*"),
+    (Files::Kept, "UNDELETE *.*"),
+    (Files::Kept, "ANALYZE/DISK /REPAIR\nIMPORT out:in/x.txt [A]"),
+    (
+        Files::Changed,
+        "READ /FID=14\nDEPOSIT FH2$W_FILEPROT 0\nREWRITE /CHECKSUM\nWRITE 50 /FORCED_ERROR",
+    ),
 ];
 
-/// Runs `script` on `members` with the files of `folder` at hand. UNDO must give back every byte.
-fn run_and_undo(members: &[Vec<u8>], folder: &[(&str, &[u8])], script: &str) {
-    let disks: Vec<_> =
-        ["disk", "second"].into_iter().zip(members.iter().map(Vec::as_slice)).collect();
-    let scratch = Scratch::with(&disks);
+/// The contents of the users' files against which nothing is known, on a volume that stands alone.
+fn whole_files(scratch: &Scratch) -> BTreeMap<FileId, Vec<u8>> {
+    let mut whole = BTreeMap::new();
+    if scratch.path("second").exists() || scratch.path("map").exists() {
+        return whole;
+    }
+    let Ok(catalog) = Catalog::open(scratch.path("disk")) else { return whole };
+    let is_users = |file: &File| {
+        !file.is_reserved
+            && !file.is_directory
+            && file.id.number != QUOTA_FILE
+            && file.name.file.base() != "QUOTA.SYS"
+            && !file.characteristics.contains(Characteristics::MARKED_FOR_DELETE)
+    };
+    let _ = catalog.for_each_file(|file| {
+        let mut bytes = Vec::new();
+        if file.is_live()
+            && is_users(file)
+            && let Ok(mut contents) = catalog.open_file(file)
+            && contents.doubts().is_empty()
+            && contents.read_to_end(&mut bytes).is_ok()
+            && contents.doubts().is_empty()
+            && !bytes.is_empty()
+        {
+            whole.insert(file.id, bytes);
+        }
+    });
+    whole
+}
+
+/// Runs `script` with the files of `folder` at hand. UNDO must give back every byte.
+fn run_and_undo(changed: &Changed, folder: &[(&str, &[u8])], (files, script): (Files, &str)) {
+    let (scratch, select) = changed.laid_out();
     fs::create_dir_all(scratch.path("out/in/A")).unwrap();
     for (name, bytes) in folder {
         fs::write(scratch.path("out/in").join(name), bytes).unwrap();
     }
-    scratch.run(&format!(
-        "SELECT {} /WRITE\n{script}\nUNDO /ALL",
-        ["disk", "disk,second"][members.len() - 1]
-    ));
-    for (name, bytes) in disks {
-        assert!(fs::read(scratch.path(name)).unwrap() == bytes);
+    let before = if files == Files::Kept { whole_files(&scratch) } else { BTreeMap::new() };
+    scratch.run(&format!("{select} /WRITE\n{script}"));
+    if !before.is_empty() {
+        let after = whole_files(&scratch);
+        for (id, bytes) in &before {
+            assert!(after.get(id) == Some(bytes), "the file {id} has been harmed");
+        }
     }
+    scratch.run(&format!("{select} /WRITE /OVERRIDE\nUNDO /ALL"));
+    changed.assert_same_in(&scratch);
 }
 
 pub fn tour(bytes: &[u8]) {
-    if let Some(members) = changed_members(bytes) {
-        let tour = TOURS[usize::from(bytes[0] / 3) % TOURS.len()];
-        run_and_undo(&members, &[("x.txt", b"one\ntwo\n"), ("A/y.bin", &[0xFF; 3000])], tour);
+    if let Some(changed) = Changed::by(bytes) {
+        let folder = [("x.txt", &b"one\ntwo\n"[..]), ("A/y.bin", &[0xFF; 3000])];
+        run_and_undo(&changed, &folder, TOURS[changed.tour % TOURS.len()]);
     }
 }
 
-/// The input is a manifest, and also the contents of a file and of a definition beside another.
+/// The input is a manifest, or else the contents of a file and of a definition beside another.
 pub fn manifest(bytes: &[u8]) {
-    let Some(members) = changed_members(&[bytes.len() as u8]) else { return };
+    let Some(changed) = Changed::by(&[bytes.len() as u8]) else { return };
     let text = b"one\n\x0Ctwo\\x41\n";
-    let folder =
-        [(MANIFEST, bytes), ("A/X.TXT", text), ("A/Y.DAT", bytes), ("Z", text), ("Z.FDL", bytes)];
-    let script = "IMPORT out:in\nIMPORT out:in/A [NEW]\nIMPORT out:in/Z /NOMANIFEST";
-    run_and_undo(&members, &folder, script);
+    let folder = if bytes.starts_with(b"{") {
+        [(MANIFEST, bytes), ("A/X.TXT", text), ("A/Y.DAT", bytes), ("Z", text)]
+    } else {
+        [("Z.FDL", bytes), ("Z", text), ("Y.TXT", bytes), ("Y.DAT", bytes)]
+    };
+    run_and_undo(&changed, &folder, (Files::Changed, "IMPORT out:in"));
 }
