@@ -12,8 +12,13 @@ use crate::volumes::{Random, build};
 
 const FILES: u32 = 17_000;
 const BYTES: u64 = 460_000_000;
-const WORDS: &str =
-    concat!(include_str!("../../help/files.hlp"), include_str!("../../src/ods2/header.rs"));
+/// Texts that do not change, so that the volume stays the same.
+const WORDS: &str = concat!(
+    include_str!("../../LICENSE-APACHE"),
+    include_str!("../../examples/make_images/text/tides.for"),
+    include_str!("../../examples/make_images/text/login.com"),
+    include_str!("../../examples/make_images/text/thesis.txt"),
+);
 
 /// Lines of short phrases, which pack to about a quarter, as source text does.
 fn text(random: &mut Random, words: &[&str], length: usize) -> String {

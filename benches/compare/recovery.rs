@@ -75,13 +75,14 @@ struct Score {
 impl Score {
     fn add(&mut self, bench: &Bench, sample: &Sample, image: &[u8], old: &[NewFile]) -> Result<()> {
         fs::write(bench.path("disk"), image)?;
-        // Status 3 and 1 say that data, or every header, is missing.
-        bench.shell(&format!(
-            "rm -rf extracted carved peer; mkdir peer; {}; {}; test $? -ne 1 && \
-             photorec /d peer/out /cmd disk partition_none,fileopt,everything,enable,search",
-            on("disk /SCAN", "EXTRACT /BINARY *.*;* extracted"),
-            on("disk /SCAN", "CARVE /BINARY carved"),
-        ))?;
+        bench.shell("rm -rf extracted carved peer; mkdir peer")?;
+        // Status 3 says that data is missing, and EXTRACT fails with 1 if every header is.
+        let extract = on("disk /SCAN", "EXTRACT /BINARY *.*;* extracted");
+        bench.shell(&format!("{extract} || test $? = 3 -o $? = 1"))?;
+        bench.shell(&format!("{} || test $? = 3", on("disk /SCAN", "CARVE /BINARY carved")))?;
+        bench.shell(
+            "photorec /d peer/out /cmd disk partition_none,fileopt,everything,enable,search",
+        )?;
         let holds = |output: &[u8], data: &[u8]| {
             output.starts_with(data) && output.len() - data.len() <= sample.cluster_bytes
         };

@@ -13,8 +13,8 @@ use crate::ods2::edit::Editor;
 use crate::ods2::fields::fh2;
 use crate::ods2::names::{Name, Namer, Names};
 use crate::ods2::{
-    Census, DirectoryEntry, Error, Extent, FileId, HeaderState, IndexBitmap, MemberCensus, Slot,
-    StorageBitmap, Volume, VolumeSet, parse_directory_block,
+    Census, DirectoryEntry, Error, Extent, FileId, Generation, HeaderState, IndexBitmap,
+    MemberCensus, Slot, StorageBitmap, Volume, VolumeSet, parse_directory_block,
 };
 use crate::progress::{Cancelled, Progress};
 use crate::vms::{FileName, Uic};
@@ -170,7 +170,7 @@ fn find_lost(
     let names = Names::read(set, progress)?;
     let mut namer = Namer::new(set, &names);
     for (id, _) in census.iter().filter(|(_, slot)| slot.state.is_header()) {
-        namer.meet(id);
+        namer.meet(id, Generation::Current);
     }
     let mut lost: Vec<_> = namer
         .lost_entries()

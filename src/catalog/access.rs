@@ -148,6 +148,8 @@ impl Catalog {
         if file.state == State::Missing {
             return Err(Error::InDoubt(file.name.to_string(), Doubt::NoHeader(file.id)));
         }
+        // Without it, a large volume is not searched for other files that map the same blocks.
+        self.source.survey(&Unwatched)?;
         self.source.open(file, Span::Contents, &Unwatched)
     }
 

@@ -10,10 +10,12 @@ use crate::rms::RecordFormat;
 
 /// Each `NAME.TYPE` in `directory` whose limit is not the one that a new name would get there.
 pub fn version_limits(source: &dyn Source, directory: &File) -> Vec<(String, u16)> {
-    let has_records =
-        directory.is_directory && directory.attributes.format() == RecordFormat::Variable;
-    let opened = has_records.then(|| source.open(directory, Span::ToEndOfFile, &Unwatched));
-    let Some(Ok(mut contents)) = opened else { return Vec::new() };
+    if !directory.is_directory || directory.attributes.format() != RecordFormat::Variable {
+        return Vec::new();
+    }
+    let Ok(mut contents) = source.open(directory, Span::ToEndOfFile, &Unwatched) else {
+        return Vec::new();
+    };
     let effective = |limit| if limit == 0 { DirectoryEntry::HIGHEST_VERSION } else { limit };
     let usual = effective(directory.attributes.default_version_limit());
     let (mut limits, mut block) = (Vec::new(), [0; BLOCK_SIZE]);

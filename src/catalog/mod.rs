@@ -20,7 +20,6 @@ mod watched;
 
 pub use access::Catalog;
 pub(crate) use access::rights_list;
-pub(crate) use contents::Body;
 pub use contents::Contents;
 pub(crate) use describe::{Description, describe};
 pub use error::Error;

@@ -193,7 +193,10 @@ impl Selector {
         let mut versions = Versions::default();
         if specs.iter().any(FileSpec::has_relative_version) {
             offer(&mut |file| {
-                for name in file.names().filter(|_| self.passes(file)) {
+                if !self.passes(file) {
+                    return Ok(());
+                }
+                for name in file.names() {
                     if specs.iter().any(|spec| spec.matches_name(&name.file))
                         && !routes.to(&name.directory).is_empty()
                     {

@@ -38,6 +38,11 @@ pub enum Doubt {
 }
 
 impl Doubt {
+    /// The medium cannot vouch for these blocks of the file.
+    pub(crate) fn of_blocks(blocks: RangeInclusive<Vbn>, reason: &str) -> Self {
+        Self::Medium(format!("VBN {} to {}: {reason}", blocks.start(), blocks.end()))
+    }
+
     /// Whether zeros stand in for some of the bytes.
     pub fn is_gap(&self) -> bool {
         matches!(self, Self::Damage(Damage::Unreadable(_) | Damage::OffDisk(_)))

@@ -18,7 +18,10 @@ enum Tier {
 
 /// Where one version stands among the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Rank(Reverse<(Tier, u16)>);
+pub struct Rank {
+    tier: Reverse<Tier>,
+    version: Reverse<u16>,
+}
 
 impl Rank {
     pub fn of(file: &File, name: &Name) -> Self {
@@ -29,11 +32,11 @@ impl Rank {
         } else {
             Tier::Unlisted
         };
-        Self(Reverse((tier, name.file.version().unwrap_or(0))))
+        Self { tier: Reverse(tier), version: Reverse(name.file.version().unwrap_or(0)) }
     }
 
     fn tier(self) -> Tier {
-        self.0.0.0
+        self.tier.0
     }
 }
 

@@ -20,13 +20,10 @@ pub const VERBS: &[Verb] = &[Verb {
     run,
 }];
 
-/// S:RWE, O:RWE, G:RE, W:E, for the categories that /PROTECTION leaves out.
-const USUAL_PROTECTION: Protection = Protection(0xBA88);
-
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     session.check_changeable(command)?;
     let protection = command.value("PROTECTION").map(|value| {
-        USUAL_PROTECTION.changed_by(&value.text).map_err(|error| value.refused(error))
+        Protection::OF_DIRECTORY.changed_by(&value.text).map_err(|error| value.refused(error))
     });
     let properties = Properties {
         owner: new_owner(session, command, out)?,

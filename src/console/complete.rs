@@ -2,9 +2,10 @@
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 
+use crate::commands;
 use crate::dcl::{self, Form, Kind, Syntax, Takes};
+use crate::help;
 use crate::host::paths::without_shell_escapes;
-use crate::{commands, help};
 
 type VolumeNames = Box<dyn Fn(&str) -> Vec<String>>;
 

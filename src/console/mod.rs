@@ -5,7 +5,6 @@ mod input;
 mod invocation;
 mod mount;
 mod printer;
-mod procedure;
 mod prompt;
 mod runner;
 mod screen;

@@ -11,6 +11,7 @@ use super::printer::Printer;
 use super::prompt::{Prompt, Typed, VolumeNames};
 use super::screen::{self, Size};
 use super::watcher::Watcher;
+use crate::dcl::abbreviates;
 use crate::editor::{Editing, Screen};
 use crate::host;
 use crate::host::process::{self, Signals};
@@ -90,9 +91,12 @@ impl Terminal {
         self.watcher.borrow_mut().rest();
         self.is_muted.set(false);
         let flushed = self.printer.borrow_mut().flush();
-        let log_failure = self.printer.borrow_mut().take_log_failure();
-        flushed.map_err(|error| self.output_failure(error))?;
-        match log_failure {
+        flushed.map_err(|error| self.output_failure(error))
+    }
+
+    /// Fails once if the log has stopped since it was last asked.
+    pub fn check_log(&self) -> Outcome {
+        match self.printer.borrow_mut().take_log_failure() {
             Some((path, cause)) => Err(messages::cannot_write(&path, cause).into()),
             None => Ok(()),
         }
@@ -265,10 +269,12 @@ impl Frontend for Terminal {
     }
 
     fn prompt(&self, prompt: &str) -> Option<String> {
-        if let Typed::Line(line) = self.is_interactive().then(|| self.read_line(prompt, None))? {
-            Some(line)
-        } else {
-            None
+        if !self.is_interactive() {
+            return None;
+        }
+        match self.read_line(prompt, None) {
+            Typed::Line(line) => Some(line),
+            _ => None,
         }
     }
 
@@ -285,9 +291,10 @@ impl Frontend for Terminal {
             self.log(&format!("{question}{said}\n"));
             return Some(answer);
         }
-        Some(match self.prompt(question)?.trim_start().chars().next() {
-            Some('Y' | 'y') => Answer::Yes,
-            Some('D' | 'd') if may_delete => Answer::Delete,
+        // The first letter is not enough, since the line may be a command that was typed ahead.
+        Some(match self.prompt(question)?.trim() {
+            said if abbreviates(said, "YES") => Answer::Yes,
+            said if may_delete && abbreviates(said, "DELETE") => Answer::Delete,
             _ => Answer::No,
         })
     }

@@ -5,7 +5,7 @@ use nom::error::ErrorKind;
 
 use super::command::{Given, Guess};
 use super::grammar::{Values, comma, equals, qualifier_name, quoted, word};
-use super::path::{IsDirectory, PathSite, starts_path};
+use super::path::{IsDirectory, PathSite, starts_path, starts_qualifiers};
 use super::resolve::{resolve_keyword, resolve_qualifier, unrecognised};
 use super::{
     Command, Form, Kind, Syntax, SyntaxError, SyntaxFault, Takes, Value, Word, abbreviates, choose,
@@ -50,17 +50,18 @@ pub fn find_syntax<'a>(
     {
         return resolve_keyword(keyword, line.len() - from.len(), keywords);
     }
-    // Slashes in a path come last, and a qualifier follows either the verb or a space.
-    let slashes = rest.match_indices('/').map(|(at, _)| at);
-    let mut named = slashes.filter_map(|at| qualifier_name(&rest[at..]).ok()).map(|(_, name)| name);
-    let picked_by = |name: &str| {
-        forms
-            .clone()
-            .find(|syntax| matches!(syntax.form, Form::Qualifier(full) if abbreviates(name, full)))
+    let picked_at = |at: usize| {
+        let (_, name) = qualifier_name(&rest[at..]).ok()?;
+        let syntax = forms.clone().find(
+            |syntax| matches!(syntax.form, Form::Qualifier(full) if abbreviates(name, full)),
+        )?;
+        // A slash within a word may be one of a path, as in `disks/a.dsk`.
+        let starts_word = at == 0 || rest[..at].ends_with(char::is_whitespace);
+        (starts_word || starts_qualifiers(&rest[at..], syntax)).then_some(syntax)
     };
     let titles: Vec<_> = forms.clone().map(Syntax::title).collect();
-    named
-        .find_map(picked_by)
+    rest.match_indices('/')
+        .find_map(|(at, _)| picked_at(at))
         .or_else(|| forms.find(|syntax| syntax.form == Form::Plain))
         .ok_or_else(|| {
             SyntaxError::new(
@@ -102,8 +103,9 @@ pub fn parse(
         };
         match next {
             _ if !is_parameter => reader.qualifier()?,
-            _ if std::mem::take(&mut awaits_keyword) => {
-                reader.rest = word(reader.rest).map_or("", |(rest, _)| rest)
+            _ if awaits_keyword => {
+                awaits_keyword = false;
+                reader.rest = word(reader.rest).map_or("", |(rest, _)| rest);
             }
             _ if comma(reader.rest).is_ok() => reader.further_item()?,
             Some((index, _)) => reader.parameter(index)?,
@@ -232,7 +234,10 @@ impl<'a> Reader<'a> {
             self.rest = self.rest.trim_start();
             match self.rest.split_at_checked(1) {
                 Some((",", rest)) => next = rest,
-                Some((")", rest)) => break self.rest = rest,
+                Some((")", rest)) => {
+                    self.rest = rest;
+                    break;
+                }
                 _ => {
                     return Err(self.error(
                         SyntaxFault::Malformed,

@@ -8,7 +8,7 @@ use super::{Era, Syntax, Takes};
 pub type IsDirectory<'a> = &'a dyn Fn(&str) -> bool;
 
 /// Whether `text` starts with qualifiers of this command, and not with the rest of a path.
-fn starts_qualifiers(mut text: &str, syntax: &Syntax) -> bool {
+pub fn starts_qualifiers(mut text: &str, syntax: &Syntax) -> bool {
     /// No path has so many folders in a row that are named as qualifiers are.
     const MOST_TRIED: usize = 32;
     for _ in 0..MOST_TRIED {

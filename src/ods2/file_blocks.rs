@@ -53,6 +53,14 @@ pub struct FileBlocks {
     blocks: u64,
 }
 
+/// Blocks of the file that lie together on one volume.
+struct Run<'a> {
+    /// Their place in the file.
+    start: Lbn,
+    holder: &'a Holder,
+    extent: Extent,
+}
+
 impl FileBlocks {
     /// Adds extents of the volume on `device`, which has `size` blocks if that is known.
     pub(crate) fn extend(
@@ -87,9 +95,8 @@ impl FileBlocks {
     /// The volume and LBN of a block, if the file has it.
     pub fn locate(&self, vbn: Vbn) -> Option<(u8, Lbn)> {
         let index = vbn.0.checked_sub(1)?;
-        let (_, holder, extent) =
-            self.runs(Lbn(index)..Lbn(vbn.0)).next().filter(|run| !run.2.is_hole())?;
-        Some((holder.rvn, extent.lbn))
+        let Run { holder, extent, .. } = self.runs(Lbn(index)..Lbn(vbn.0)).next()?;
+        (!extent.is_hole()).then_some((holder.rvn, extent.lbn))
     }
 
     /// The first VBN that maps a block of volume `rvn`.
@@ -125,8 +132,8 @@ impl FileBlocks {
         self.blocks.min(held + SLACK_BLOCKS)
     }
 
-    /// The parts of `wanted` that are each one run on a volume, with their place in the file.
-    fn runs(&self, wanted: Range<Lbn>) -> impl Iterator<Item = (Lbn, &Holder, Extent)> {
+    /// The parts of `wanted` that are each one run on a volume.
+    fn runs(&self, wanted: Range<Lbn>) -> impl Iterator<Item = Run<'_>> {
         let first =
             self.pieces.partition_point(|piece| piece.start + piece.extent.count <= wanted.start.0);
         self.pieces[first..].iter().take_while(move |piece| piece.start < wanted.end.0).map(
@@ -135,7 +142,8 @@ impl FileBlocks {
                 let count = (piece.start + piece.extent.count).min(wanted.end.0) - start;
                 let lbn =
                     piece.extent.lbn + if piece.extent.is_hole() { 0 } else { start - piece.start };
-                (Lbn(start), &self.holders[piece.holder], Extent { lbn, count })
+                let holder = &self.holders[piece.holder];
+                Run { start: Lbn(start), holder, extent: Extent { lbn, count } }
             },
         )
     }
@@ -149,7 +157,7 @@ impl FileBlocks {
     ) -> Result<(), DeviceError> {
         self.check_range(first, bytes)?;
         self.runs(first..first + (bytes / BLOCK_SIZE) as u64).try_for_each(
-            |(start, holder, extent)| {
+            |Run { start, holder, extent }| {
                 if !extent.is_hole() && extent.blocks().end > holder.end {
                     return Err(DeviceError::OutsideVolume {
                         lbn: extent.lbn.max(holder.end),
@@ -185,15 +193,15 @@ impl BlockDevice for FileBlocks {
     }
 
     fn view(&self, first: Lbn, count: u64) -> Option<View> {
-        let (_, holder, extent) = self.runs(first..first + count).next()?;
+        let Run { holder, extent, .. } = self.runs(first..first + count).next()?;
         let whole = extent.count == count && extent.blocks().end <= holder.end && !extent.is_hole();
         whole.then(|| holder.device.view(extent.lbn, count))?
     }
 
     fn hole_length(&self, first: Lbn) -> u64 {
         match self.runs(first..Lbn(self.blocks)).next() {
-            Some((_, _, extent)) if extent.is_hole() => extent.count,
-            Some((_, holder, extent)) => holder
+            Some(Run { extent, .. }) if extent.is_hole() => extent.count,
+            Some(Run { holder, extent, .. }) => holder
                 .device
                 .hole_length(extent.lbn)
                 .min(extent.count)
@@ -203,14 +211,17 @@ impl BlockDevice for FileBlocks {
     }
 
     fn known_unreadable(&self, blocks: Range<Lbn>) -> Option<Range<Lbn>> {
-        self.runs(blocks).filter(|run| !run.2.is_hole()).find_map(|(start, holder, extent)| {
-            let Range { start: first, end: last } = extent.blocks();
-            let present = holder.end.min(Lbn(holder.device.blocks())).clamp(first, last);
-            let listed =
-                (first < present).then(|| holder.device.known_unreadable(first..present)).flatten();
-            let bad = listed.or((present < last).then_some(present..last))?;
-            Some(start + (bad.start.0 - first.0)..start + (bad.end.0 - first.0))
-        })
+        self.runs(blocks).filter(|run| !run.extent.is_hole()).find_map(
+            |Run { start, holder, extent }| {
+                let Range { start: first, end: last } = extent.blocks();
+                let present = holder.end.min(Lbn(holder.device.blocks())).clamp(first, last);
+                let listed = (first < present)
+                    .then(|| holder.device.known_unreadable(first..present))
+                    .flatten();
+                let bad = listed.or((present < last).then_some(present..last))?;
+                Some(start + (bad.start.0 - first.0)..start + (bad.end.0 - first.0))
+            },
+        )
     }
 
     fn suspect_blocks(&self) -> Vec<Suspect> {

@@ -26,6 +26,8 @@ impl FileId {
     pub const MASTER_DIRECTORY: Self = Self::reserved(4);
     /// VOLSET.SYS.
     pub const VOLUME_SET: Self = Self::reserved(6);
+    /// CONTIN.SYS, whose header maps the rest of a file on each later disk of a loosely coupled set.
+    pub(crate) const CONTINUATION: Self = Self::reserved(7);
     pub(crate) const HIGHEST_NUMBER: u32 = 0xFF_FFFF;
 
     pub(crate) const fn reserved(number: u16) -> Self {
@@ -75,7 +77,7 @@ impl FileId {
 
     /// Whether an extension link leads into CONTIN.SYS of a loosely coupled set, where reading stops.
     pub(crate) fn is_continuation(self) -> bool {
-        self.on(0) == Self::reserved(7)
+        self.on(0) == Self::CONTINUATION
     }
 }
 

@@ -30,7 +30,9 @@ impl Span {
     pub(crate) fn length(self, attributes: &RecordAttributes, blocks: &FileBlocks) -> u64 {
         match self {
             Self::Allocated => blocks.blocks() * BLOCK,
-            Self::Contents if attributes.has_buckets() => blocks.blocks() * BLOCK,
+            Self::Contents if attributes.has_buckets() => {
+                blocks.blocks().max(attributes.allocated_blocks()) * BLOCK
+            }
             Self::Contents | Self::ToEndOfFile => attributes.byte_length(),
         }
     }

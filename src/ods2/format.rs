@@ -22,7 +22,7 @@ pub const BACKUP_DISTANCE: u64 = 1033;
 const SECURITY_BLOCKS: u64 = 6;
 /// S:RWED, O:RWED, G:RE, W:E.
 const MASTER_PROTECTION: u64 = 0xBA00;
-const HARD_LINKS: u64 = 0x40;
+
 /// What a volume is, as opposed to where its structures lie.
 const SETTINGS: [Field; 11] = [
     hm2::VOLCHAR,
@@ -155,7 +155,7 @@ impl Format {
         }
         // Access dates and hard links belong to level 5.
         let allowed = if self.layout.level == Level::Five { 0xFFFF } else { 0x1F };
-        let characteristics = hm2::VOLCHAR.get(&block) & allowed & !HARD_LINKS;
+        let characteristics = hm2::VOLCHAR.get(&block) & allowed & !HomeBlock::HARD_LINKS;
         let backup = places.backup_home_lbn.0;
         for (field, value) in [
             (hm2::ALHOMELBN, backup),
@@ -164,7 +164,10 @@ impl Format {
             (hm2::IBMAPLBN, places.index.lbn.0),
             (hm2::RESFILES, self.reserved_files().into()),
             (hm2::VOLOWNER, self.owner.0.into()),
-            (hm2::VOLCHAR, characteristics | if self.has_hard_links { HARD_LINKS } else { 0 }),
+            (
+                hm2::VOLCHAR,
+                characteristics | if self.has_hard_links { HomeBlock::HARD_LINKS } else { 0 },
+            ),
         ] {
             field.put(&mut block, value);
         }

@@ -1,3 +1,4 @@
+use super::bitmap::BITS_PER_BLOCK;
 use super::fields::{Field, Structure, hm2};
 use super::{Level, Vbn};
 use crate::device::{Block, Lbn};
@@ -52,6 +53,9 @@ const NEVER_ZERO: [Field; 10] = [
 ];
 
 impl HomeBlock {
+    /// A bit of VOLCHAR.
+    pub(crate) const HARD_LINKS: u64 = 0x40;
+
     /// Every test of MOUNT that fails. HOMELBN is tested only if `found_at` is given.
     pub fn faults(&self, found_at: Option<Lbn>) -> Vec<HomeFault> {
         let mut faults = Vec::new();
@@ -151,7 +155,7 @@ impl HomeBlock {
 
     /// The highest file number that both MAXFILES and the index bitmap allow.
     pub fn maximum_files(&self) -> u32 {
-        let allowed = hm2::MAXFILES.get(&self.0).min(self.index_bitmap_blocks() * 4096);
+        let allowed = hm2::MAXFILES.get(&self.0).min(self.index_bitmap_blocks() * BITS_PER_BLOCK);
         allowed.min(super::FileId::HIGHEST_NUMBER.into()) as u32
     }
 
@@ -197,7 +201,7 @@ impl HomeBlock {
 
     /// Whether all the entries of a file are equal, and its header counts them.
     pub(crate) fn has_hard_links(&self) -> bool {
-        hm2::VOLCHAR.get(&self.0) & 0x40 != 0
+        hm2::VOLCHAR.get(&self.0) & Self::HARD_LINKS != 0
     }
 
     /// Whether VMS overwrites the blocks of every deleted file.

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{FileId, Generation, Slot, VolumeSet};
 use crate::vms::{DirectoryPath, FileName};
 
-/// The name and parent of each directory that is not called what its own header says.
+/// The name and parent that each directory has by its entry, which overrule its header.
 pub(super) type Renamed = FxHashMap<(FileId, Generation), (String, FileId)>;
 
 /// Works out paths from back links, each directory once.
@@ -70,8 +70,8 @@ impl<'a> Paths<'a> {
             }
             let top = if directory.number == FileId::MASTER_DIRECTORY.number {
                 DirectoryPath::default()
-            } else if let Some((name, parent)) =
-                self.describe(directory, from).filter(|_| seen.insert(directory))
+            } else if let Some((name, parent)) = self.describe(directory, from)
+                && seen.insert(directory)
             {
                 below.push((directory, name));
                 directory = parent;

@@ -35,7 +35,7 @@ impl StorageControlBlock {
         scb::WRITECNT.get(&self.0) != 0
     }
 
-    /// Whether the volume is a member of a shadow set.
+    /// The generation number of its shadow set; 0 if it is in none.
     pub(crate) fn generation(&self) -> u64 {
         scb::GENERNUM.get(&self.0)
     }

@@ -22,7 +22,9 @@ pub fn encode(names: impl Iterator<Item = String>) -> Vec<u8> {
 /// The names, so that the label of a member is at its RVN. There are none without the first member.
 pub fn read(set: &VolumeSet) -> Vec<String> {
     let mut bytes = Vec::new();
-    if let Some(Ok(file)) = (set.root().rvn() == 1).then(|| set.slot(FileId::VOLUME_SET)) {
+    if set.root().rvn() == 1
+        && let Ok(file) = set.slot(FileId::VOLUME_SET)
+    {
         // A file reader has no errors of its own.
         let _ = set
             .open(&file, Span::ToEndOfFile)

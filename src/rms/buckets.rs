@@ -42,7 +42,9 @@ impl<R: Read + Seek> BucketFile<R> {
 
     /// Fills `buffer` from `vbn` on, or notes why it cannot and returns false.
     pub fn read(&mut self, vbn: u64, buffer: &mut [u8]) -> bool {
-        self.try_read(vbn, buffer).map_err(|fault| self.note(fault)).is_ok()
+        let Err(fault) = self.try_read(vbn, buffer) else { return true };
+        self.note(fault);
+        false
     }
 
     fn try_read(&mut self, vbn: u64, buffer: &mut [u8]) -> Result<(), RecordError> {

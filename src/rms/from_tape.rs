@@ -161,7 +161,8 @@ impl DiskLayout {
             if let Some(BlockFormat::Fixed(size)) = self.format {
                 let padded = out.bytes.len() + size.next_multiple_of(2);
                 out.bytes.extend(record);
-                return out.bytes.resize(padded, 0);
+                out.bytes.resize(padded, 0);
+                return;
             }
             if record.len() > MAX_RECORD {
                 out.fault = Some("a record is too long for RMS, and was divided");

@@ -11,6 +11,9 @@ const RIGHTS: &str = "RWED";
 pub struct Protection(pub u16);
 
 impl Protection {
+    /// S:RWE, O:RWE, G:RE, W:E, which a new directory usually has.
+    pub(crate) const OF_DIRECTORY: Self = Self(0xBA88);
+
     /// Each category's full name, with the letters of the rights that it has.
     pub fn granted(self) -> [(&'static str, String); 4] {
         std::array::from_fn(|category| {

@@ -92,7 +92,7 @@ proptest! {
     #[test]
     fn under_a_draft_the_original_never_changes_until_it_is_committed(edits in crate::undo::edits()) {
         let sandbox = Sandbox::with_disk(&demo().0);
-        sandbox.run(&format!("SET NOON\nSELECT disk /DRAFT=kept\n{edits}\nSAVE drafted /BLOCKS")).never_says("panicked");
+        sandbox.run(&format!("SET NOON\nSELECT disk /DRAFT=kept\n{edits}\nSAVE drafted /BLOCKS")).ends_by_itself();
         prop_assert!(sandbox.read("disk") == demo().0);
         sandbox.run("SELECT disk /DRAFT=kept\nCOMMIT").ok();
         prop_assert!(sandbox.read("disk") == sandbox.read("drafted"));

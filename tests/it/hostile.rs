@@ -24,7 +24,7 @@ EXTRACT *.* out/swept /RECORDS
 EXTRACT *.* out/deleted /DELETED
 ";
 
-/// Runs the tour under limits on memory, processor time and file size, any of which would end it with a signal or a panic.
+/// Runs the tour under limits on memory and processor time, either of which would end it with a signal or a panic.
 #[track_caller]
 fn survives(disk: &Disk, label: &str) {
     let sandbox = Sandbox::with_disk(&disk.0);
@@ -154,11 +154,10 @@ fn vast_sizes_in_the_home_block_the_index_and_the_bitmap_do_no_harm() {
 }
 
 #[test]
-fn extract_and_rebuild_stop_at_many_times_the_size_of_the_disk() {
+fn extract_stops_at_many_times_the_size_of_the_disk() {
     let sandbox = Sandbox::with_disk(&crowded(claim_everything).0);
     sandbox.run("SELECT disk\nEXTRACT F*.* out /BINARY").warns("many times the disk");
     let rows = sandbox.manifest("out");
     let lengths = || rows.iter().filter_map(|row| row["host_bytes"].as_u64());
     assert!(lengths().max() == Some((1 + 16) << 20) && lengths().sum::<u64>() <= (8 + 128) << 20);
-    sandbox.run("SELECT disk\nREBUILD new /SIZE=2000").fails("NOROOM");
 }

@@ -53,6 +53,7 @@ fn no_module_uses_one_above_it() {
         let product = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
         let product: String =
             product.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+        assert!(!product.contains("crate::{"), "{} hides what it uses", inside.display());
         for above in &LAYERS[rank + 1..] {
             if [':', ';'].iter().any(|end| product.contains(&format!("crate::{above}{end}"))) {
                 upward.push(format!("{} uses {above}", inside.display()));

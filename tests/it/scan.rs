@@ -240,3 +240,20 @@ fn the_files_of_an_image_stored_on_the_volume_stay_out() {
 fn random_data_holds_no_headers() {
     Sandbox::with_disk(&noise(5, 40_000 * 512)).run("SELECT disk /SCAN").ok().warns("W-NOHEADERS");
 }
+
+#[test]
+fn a_new_file_does_not_stand_in_for_an_earlier_one_of_the_same_fid() {
+    let old = Disk::build(1200, &Layout { headers: 80, ..Layout::default() }, |volume| {
+        let file = |index| NewFile::binary(&format!("F{index}.DAT;1"), "old");
+        let early: Vec<_> =
+            (0..30).map(|n| volume.file(volume.root(), &file(n)).unwrap()).collect();
+        let directory = volume.directory(volume.root(), "OLD", Uic(1)).unwrap();
+        volume.alias(directory, "FIRST.DAT;1", early[0]).unwrap();
+    });
+    let created = Layout::default().created.0 + YEAR;
+    let layout = Layout { headers: 16, created: VmsTime(created), ..Layout::default() };
+    let disk = old.initialized(&layout, |volume| {
+        volume.file(volume.root(), &NewFile::binary("NEW.DAT;1", "")).unwrap();
+    });
+    Sandbox::with_disk(&disk.0).run("SELECT disk /SCAN").warns("[OLD]FIRST.DAT;1");
+}

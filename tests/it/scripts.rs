@@ -239,3 +239,23 @@ fn a_full_output_disk_fails_plainly_and_leaves_no_half_file() {
             .fails("standard output cannot be written");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_log_that_stops_is_reported_though_a_command_failed_with_it() {
+    for after in ["", "SHOW"] {
+        let script = format!("SET NOON\nSET LOG /dev/full\nBOGUS\n{after}");
+        Sandbox::new().run(&script).fails("IVVERB").warns("No space left");
+    }
+}
+
+#[test]
+fn a_slash_within_a_path_does_not_pick_the_form_of_a_verb() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("audit")).unwrap();
+    sandbox.write("audit/a.dsk", sandbox.read("images/demo.dsk"));
+    for command in ["ANALYZE audit/a.dsk /DISK", "ANALYZE/OUTPUT=audit/a.lis ./audit/a.dsk /DISK"] {
+        sandbox.run(command).ok();
+    }
+    sandbox.on_demo("ANALYZE/FULL/AUDIT [SYSMGR]SECURITY.AUDIT$JOURNAL").never_says("IVQUAL");
+}

@@ -68,10 +68,11 @@ fn headers_are_found_live_or_deleted() {
     assert_eq!(hits(&sandbox, "/HEADER /DELETED"), ["LBN: 29, Filename: THESIS.TXT;1"]);
     assert_eq!(hits(&sandbox, "/HEADER=*.TXT"), [""; 0]);
     let rows = sandbox.run("SELECT disk\nSEARCH /STRING=\"tape\" /OWNER /JSON").ok().rows();
+    let offset = demo().block(254).windows(4).position(|bytes| bytes == b"tape");
     assert_eq!(
         rows,
         [
-            serde_json::json!({ "lbn": 254, "offset": rows[0]["offset"], "file": "[SMITH]THESIS.TXT;1", "file_vbn": 2, "file_live": false })
+            serde_json::json!({ "lbn": 254, "offset": offset, "file": "[SMITH]THESIS.TXT;1", "file_vbn": 2, "file_live": false })
         ]
     );
 }

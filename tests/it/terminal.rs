@@ -1,5 +1,6 @@
 //! The prompt, at a real pseudo-terminal.
 
+use crate::support::office::{TOP, office};
 use crate::support::pty::Pty;
 use crate::support::{PROGRAM, Sandbox};
 
@@ -199,4 +200,22 @@ fn eighty_columns_are_enough() {
         pty.command(command, last);
         assert!((0..24).all(|row| !pty.screen().row_wrapped(row)), "{}", pty.screen().contents());
     }
+}
+
+#[test]
+fn a_command_that_meets_a_question_is_no_answer_to_it() {
+    let mut disk = office(diskblock::ods2::Level::Two);
+    // The entry of ALPHA.DAT now names no header, and so the file is lost.
+    let (lbn, name) = disk.find_entry(TOP, "ALPHA.DAT");
+    disk.put(lbn, name + 14, &[9]);
+    let sandbox = Sandbox::with_disk(&disk.0);
+    let mut pty = Pty::start(&sandbox, &["disk", "--write"]);
+    pty.wait_for_prompt();
+    pty.press("ANALYZE/DISK/REPAIR/CONFIRM\r");
+    pty.wait_for("(Y or N):");
+    pty.press("N\r");
+    pty.wait_for("D to delete");
+    pty.press("DIRECTORY\r");
+    pty.wait_for_prompt();
+    assert!(sandbox.read("disk") == disk.0);
 }

@@ -88,20 +88,23 @@ fn an_image_in_a_read_only_folder_has_its_journal_in_the_state_directory() {
 fn undo_restores_a_disk_whose_writer_was_killed() {
     const SIZE: usize = 96 << 20;
     let original = vec![0x11; SIZE];
-    let sandbox = Sandbox::with_disk(&original);
-    sandbox.write("blocks", vec![0x22; SIZE]);
-    let mut child = sandbox
-        .command(PROGRAM)
-        .args(["disk", "--write", "-c", "RESTORE blocks /BLOCKS"])
-        .spawn()
-        .unwrap();
-    let (disk, mut first) = (std::fs::File::open(sandbox.path("disk")).unwrap(), [0x11]);
-    while first == [0x11] {
-        assert!(child.try_wait().unwrap().is_none());
-        disk.read_exact_at(&mut first, 0).unwrap();
-    }
-    child.kill().unwrap();
-    child.wait().unwrap();
+    // On a busy machine the writer may finish before it is killed.
+    let interrupted = |_| {
+        let sandbox = Sandbox::with_disk(&original);
+        sandbox.write("blocks", vec![0x22; SIZE]);
+        let mut writer = sandbox.command(PROGRAM);
+        let mut child =
+            writer.args(["disk", "--write", "-c", "RESTORE blocks /BLOCKS"]).spawn().unwrap();
+        let (disk, mut byte) = (std::fs::File::open(sandbox.path("disk")).unwrap(), [0x11]);
+        while byte == [0x11] && child.try_wait().unwrap().is_none() {
+            disk.read_exact_at(&mut byte, 0).unwrap();
+        }
+        child.kill().unwrap();
+        child.wait().unwrap();
+        disk.read_exact_at(&mut byte, SIZE as u64 - 1).unwrap();
+        (byte == [0x11]).then_some(sandbox)
+    };
+    let sandbox = (0..10).find_map(interrupted).unwrap();
     sandbox.run("SELECT disk /NOMAP").ok().warns("W-INTERRUPTED, \"RESTORE blocks /BLOCKS\"");
     sandbox.run("SELECT disk /NOMAP /WRITE\nUNDO").ok();
     assert!(sandbox.read("disk") == original);
@@ -196,7 +199,7 @@ proptest! {
     fn any_edits_followed_by_undo_all_change_nothing(first in edits(), second in edits()) {
         let sandbox = Sandbox::with_disk(&demo().0);
         for edits in [first, second] {
-            sandbox.run(&format!("SET NOON\nSELECT disk /WRITE\n{edits}")).never_says("panicked");
+            sandbox.run(&format!("SET NOON\nSELECT disk /WRITE\n{edits}")).ends_by_itself();
         }
         sandbox.run("SELECT disk /WRITE\nUNDO /ALL").ok();
         prop_assert!(sandbox.read("disk") == demo().0 && !sandbox.has("disk.forced"));

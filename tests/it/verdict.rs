@@ -5,15 +5,7 @@ use diskblock::rms::CarriageControl;
 
 use crate::support::Sandbox;
 use crate::support::system::{BOOT, JUNK, partitioned, system_disk, twice_initialised};
-use crate::support::volumes::{Disk, demo, noise};
-
-fn with_files(files: &[NewFile]) -> Disk {
-    Disk::build(300, &Layout::default(), |volume| {
-        for file in files {
-            volume.file(volume.root(), file).unwrap();
-        }
-    })
-}
+use crate::support::volumes::{Disk, demo, gzipped, noise};
 
 /// Every way of reading the file gives status 3, and the reason.
 #[track_caller]
@@ -35,7 +27,7 @@ fn is_in_doubt(disk: &Disk, name: &str, reason: &str) -> Sandbox {
 
 #[test]
 fn a_file_that_continues_on_another_floppy_is_partial() {
-    let mut disk = with_files(&[NewFile::binary("KIT.A;1", noise(1, 1024))]);
+    let mut disk = Disk::of_files(300, &[NewFile::binary("KIT.A;1", noise(1, 1024))]);
     disk.patch(10, 14, &[7, 0, 7, 0, 2, 0]);
     is_in_doubt(&disk, "KIT.A", "continues on the next volume");
 }
@@ -46,8 +38,10 @@ fn a_file_left_open_names_the_way_to_its_records() {
     for (characteristics, mark) in
         [(Characteristics::LOCKED, 0), (Characteristics::LOCKED, 16), (Characteristics::empty(), 0)]
     {
-        let mut disk =
-            with_files(&[NewFile { characteristics, ..NewFile::text("OPERATOR.LOG;1", &text) }]);
+        let mut disk = Disk::of_files(
+            300,
+            &[NewFile { characteristics, ..NewFile::text("OPERATOR.LOG;1", &text) }],
+        );
         disk.patch(10, 28, &[0, 0, 1, 0, mark, 0]);
         let sandbox = is_in_doubt(&disk, "OPERATOR.LOG", "EXTRACT /ALLOCATED");
         sandbox
@@ -63,16 +57,16 @@ fn a_file_left_open_names_the_way_to_its_records() {
 
 #[test]
 fn a_locked_file_with_nothing_past_its_mark_is_whole() {
-    let disk = with_files(&[NewFile {
-        characteristics: Characteristics::LOCKED,
-        ..NewFile::text("A.LOG;1", "a")
-    }]);
+    let disk = Disk::of_files(
+        300,
+        &[NewFile { characteristics: Characteristics::LOCKED, ..NewFile::text("A.LOG;1", "a") }],
+    );
     Sandbox::with_disk(&disk.0).run("SELECT disk\nEXTRACT A.LOG out").ok().says("1 whole");
 }
 
 #[test]
 fn blocks_past_the_highwater_mark_are_named() {
-    let mut disk = with_files(&[NewFile::binary("PRE.DAT;1", noise(1, 3072))]);
+    let mut disk = Disk::of_files(300, &[NewFile::binary("PRE.DAT;1", noise(1, 3072))]);
     disk.patch(10, 76, &[2]);
     is_in_doubt(&disk, "PRE.DAT", "VBN 2 to 6: past the highwater mark");
 }
@@ -80,7 +74,7 @@ fn blocks_past_the_highwater_mark_are_named() {
 #[test]
 fn flags_of_a_bad_block_or_of_shelving_are_doubts() {
     for (flag, reason) in [(0x4000, "bad block"), (0x8_0000, "shelved")] {
-        let mut disk = with_files(&[NewFile::text("A.TXT;1", "a")]);
+        let mut disk = Disk::of_files(300, &[NewFile::text("A.TXT;1", "a")]);
         disk.flag(10, flag);
         is_in_doubt(&disk, "A.TXT", reason);
     }
@@ -123,9 +117,7 @@ fn a_deleted_file_with_unreadable_blocks_is_not_offered_as_whole() {
 
 #[test]
 fn files_from_a_stream_that_fails_its_checksum_are_in_doubt() {
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    std::io::Write::write_all(&mut packed, &demo().0).unwrap();
-    let mut packed = packed.finish().unwrap();
+    let mut packed = gzipped(&demo().0);
     let checksum = packed.len() - 8;
     packed[checksum] ^= 1;
     let sandbox = is_in_doubt(&Disk(packed), "LEDGER.DAT;2", "checksum");
@@ -134,7 +126,7 @@ fn files_from_a_stream_that_fails_its_checksum_are_in_doubt() {
 
 #[test]
 fn a_short_image_is_sound_only_if_no_data_lies_past_its_end() {
-    let disk = with_files(&[NewFile::binary("A.DAT;1", noise(1, 4096))]);
+    let disk = Disk::of_files(300, &[NewFile::binary("A.DAT;1", noise(1, 4096))]);
     let cut_at =
         |lbn: usize| Sandbox::with_disk(&disk.0[..lbn * 512]).run("SELECT disk\nANALYZE/DISK");
     cut_at(disk.data(10) + 8).ok().says("sound");
@@ -159,7 +151,7 @@ fn a_disk_that_was_formatted_over_says_so_and_is_not_repaired() {
         }),
     ];
     for (format, plant) in plants {
-        let mut disk = with_files(&[NewFile::text("A.TXT;1", "a")]);
+        let mut disk = Disk::of_files(300, &[NewFile::text("A.TXT;1", "a")]);
         disk.block(1).fill(0);
         plant(&mut disk);
         let sandbox = is_in_doubt(&disk, "A.TXT", &format!("formatted with {format}"));
@@ -199,7 +191,7 @@ fn line_ends_inside_records_make_text() {
         CarriageControl::None,
         ["one\r\n", "two\r", "\n\r\nbold\rbold\r\n"],
     );
-    let sandbox = Sandbox::with_disk(&with_files(&[runoff]).0);
+    let sandbox = Sandbox::with_disk(&Disk::of_files(300, &[runoff]).0);
     assert_eq!(sandbox.run("SELECT disk\nTYPE A.MEM").ok().out, "one\ntwo\n\nbold^0Dbold\n");
     sandbox.run("SELECT disk\nEXTRACT *.* out").ok();
     assert_eq!(sandbox.text("out/A.MEM"), "one\ntwo\n\nbold\rbold\n");
@@ -210,7 +202,7 @@ fn one_odd_record_does_not_keep_a_long_text_binary() {
     let mut lines = vec![b"an ordinary line".to_vec(); 200];
     lines.insert(70, vec![0; 80]);
     let sandbox = Sandbox::with_disk(
-        &with_files(&[NewFile::records("B.TXT;1", CarriageControl::Implied, &lines)]).0,
+        &Disk::of_files(300, &[NewFile::records("B.TXT;1", CarriageControl::Implied, &lines)]).0,
     );
     sandbox.run("SELECT disk\nEXTRACT *.* out").ok().never_says("KEPTEXACT");
     assert_eq!(sandbox.read("out/B.TXT"), [lines.join(&b'\n'), vec![b'\n']].concat());
@@ -223,7 +215,7 @@ fn files_kept_exact_get_a_count_and_a_few_names() {
             NewFile::records(&format!("P{number}.OBJ;1"), CarriageControl::Implied, [[1; 99]])
         })
         .collect();
-    let sandbox = Sandbox::with_disk(&with_files(&files).0);
+    let sandbox = Sandbox::with_disk(&Disk::of_files(300, &files).0);
     let ran = sandbox.run("SELECT disk\nEXTRACT *.* out").ok().says("30 files in all");
     assert_eq!(ran.out.matches("KEPTEXACT").count(), 6);
     assert!(sandbox.manifest("out").iter().all(|row| row["note"].is_string()));
@@ -231,7 +223,7 @@ fn files_kept_exact_get_a_count_and_a_few_names() {
 
 #[test]
 fn records_that_were_asked_for_and_are_broken_are_not_whole() {
-    let mut disk = with_files(&[NewFile::text("A.TXT;1", "ab\ncd")]);
+    let mut disk = Disk::of_files(300, &[NewFile::text("A.TXT;1", "ab\ncd")]);
     disk.put(disk.data(10), 4, &[0, 0x90]);
     let sandbox = Sandbox::with_disk(&disk.0);
     sandbox
@@ -240,4 +232,38 @@ fn records_that_were_asked_for_and_are_broken_are_not_whole() {
         .says("1 partial")
         .warns("records are broken");
     assert_eq!(sandbox.read("out/A.TXT"), b"\x02\0ab\0\x90cd");
+}
+
+#[test]
+fn a_file_of_buckets_whose_map_stops_short_of_its_allocation_is_partial() {
+    for organization in [0x11, 0x21] {
+        let mut disk = Disk::of_files(300, &[NewFile::binary("A.IDX;1", noise(1, 10 * 512))]);
+        disk.patch(10, 20, &[organization]);
+        disk.patch(10, 24, &[0, 0, 100, 0]);
+        let sandbox = Sandbox::with_disk(&disk.0);
+        let ran = sandbox.run("SELECT disk\nEXTRACT A.IDX out").status(3);
+        ran.says("0 whole, 1 partial").warns("VBN 11 to 100: not mapped");
+    }
+}
+
+#[test]
+fn a_file_whose_header_passes_for_an_extension_is_not_passed_over() {
+    let mut disk = Disk::of_files(300, &[NewFile::text("A.TXT;1", "a")]);
+    disk.header_block(10)[4] = 1;
+    Sandbox::with_disk(&disk.0).run("SELECT disk\nEXTRACT *.* out").status(3).warns("A.TXT");
+}
+
+#[test]
+fn the_library_finds_shared_blocks_on_a_large_volume_too() {
+    let layout = Layout { headers: 4300, maximum_files: 9000, ..Layout::default() };
+    let mut disk = Disk::build(9000, &layout, |volume| {
+        for number in 10..4210 {
+            volume.file(volume.root(), &NewFile::binary(&format!("F{number}.DAT;1"), "x")).unwrap();
+        }
+    });
+    disk.patch(11, 202, &(disk.data(10) as u16).to_le_bytes());
+    let sandbox = Sandbox::with_disk(&disk.0);
+    let error =
+        diskblock::Catalog::open(sandbox.path("disk")).unwrap().read("F11.DAT").unwrap_err();
+    assert!(error.to_string().contains("also mapped by [000000]F10.DAT"), "{error}");
 }

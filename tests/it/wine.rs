@@ -1,19 +1,16 @@
 //! The program for Windows, under Wine. `.ci/cross` builds it and runs these.
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use diskblock::ods2::{Layout, Level, NewFile};
 use diskblock::rms::RecordAttributes;
 use diskblock::vms::Uic;
-use serde_json::Value;
 
 use crate::procedures::{HOME_BLOCK, undelete};
 use crate::support::pty::Pty;
 use crate::support::system::system_disk;
-use crate::support::volumes::{Disk, demo};
+use crate::support::volumes::{Disk, demo, gzipped};
 use crate::support::{Ran, Sandbox, project};
 
 const THESIS: &str = include_str!("../../examples/make_images/text/thesis.txt");
@@ -41,11 +38,6 @@ fn run_with(sandbox: &Sandbox, arguments: &[&str], input: impl AsRef<[u8]>) -> R
 
 fn run(sandbox: &Sandbox, script: &str) -> Ran {
     run_with(sandbox, &[], script)
-}
-
-fn rows_by_path(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, Value> {
-    let rows = sandbox.manifest(folder).into_iter();
-    rows.map(|row| (row["path"].as_str().unwrap().to_owned(), row)).collect()
 }
 
 #[test]
@@ -141,7 +133,7 @@ fn awkward_names_each_get_a_file_that_windows_can_open() {
 fn names_that_get_no_link_are_in_the_manifest() {
     let sandbox = Sandbox::with_disk(&system_disk().0);
     run(&sandbox, "SELECT disk\nEXTRACT [*...]*.*;* out").ok().says("no link");
-    let rows = rows_by_path(&sandbox, "out");
+    let rows = sandbox.manifest_by_path("out");
     let boot = &rows["[VMS$COMMON]APB.EXE;1"];
     assert!(sandbox.has("out/VMS$COMMON/APB.EXE"));
     let aliases = boot["aliases"].as_array().unwrap();
@@ -158,7 +150,7 @@ fn names_that_get_no_link_are_in_the_manifest() {
     });
     sandbox.write("disk", &disk.0);
     run(&sandbox, "SELECT disk\nEXTRACT *.* links").ok();
-    let rows = rows_by_path(&sandbox, "links");
+    let rows = sandbox.manifest_by_path("links");
     for (name, target, reason) in [
         ("NEAR", "x.txt", "cannot be made"),
         ("DEVICE", "NUL", "lead out"),
@@ -177,15 +169,13 @@ fn names_that_get_no_link_are_in_the_manifest() {
 #[ignore = "run by .ci/cross"]
 fn results_are_the_same_as_on_linux() {
     let sandbox = Sandbox::new();
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    packed.write_all(&demo().0).unwrap();
-    sandbox.write("demo.gz", packed.finish().unwrap());
+    sandbox.write("demo.gz", gzipped(&demo().0));
     let script = "SELECT demo.gz\nDIRECTORY /FULL\nANALYZE/DISK\nTYPE LOGIN.COM\nSELECT images/no-index.dsk /SCAN\nDIRECTORY\nSELECT images/smith.bck\nDIRECTORY";
     assert_eq!(run(&sandbox, script).ok().out, sandbox.run(script).ok().out);
 
     run(&sandbox, "SELECT images/demo.dsk\nEXTRACT *.*;* windows").ok();
     sandbox.on_demo("EXTRACT *.*;* linux").ok();
-    let (windows, linux) = (rows_by_path(&sandbox, "windows"), rows_by_path(&sandbox, "linux"));
+    let (windows, linux) = (sandbox.manifest_by_path("windows"), sandbox.manifest_by_path("linux"));
     let files: Vec<_> = linux.iter().filter(|(_, row)| row["outcome"] == "whole").collect();
     assert!(files.len() > 8);
     for (name, row) in files {

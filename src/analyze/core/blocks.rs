@@ -15,7 +15,6 @@ use crate::vms::Uic;
 /// The true label is in the home blocks alone.
 pub const LABEL: &str = "RECOVERED";
 const NO_HIGHWATER: u64 = 0x08;
-const HARD_LINKS: u64 = 0x40;
 
 pub struct Templates {
     model: Volume,
@@ -99,7 +98,7 @@ impl Templates {
             (
                 hm2::VOLCHAR,
                 u64::from(traits.ignores_highwater) * NO_HIGHWATER
-                    + u64::from(traits.has_hard_links) * HARD_LINKS,
+                    + u64::from(traits.has_hard_links) * HomeBlock::HARD_LINKS,
             ),
         ] {
             field.put(&mut home.0, value);

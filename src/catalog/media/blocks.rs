@@ -6,14 +6,14 @@ use std::sync::Arc;
 use crate::catalog::{Contents, Doubt};
 use crate::device::stream::Stream;
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, Suspect};
-use crate::ods2::{Damage, Extent, FileBlocks, FileReader};
+use crate::ods2::{Damage, Extent, FileBlocks, FileReader, Vbn};
 
 /// After this many, the remaining suspect runs of a file are lumped together.
 const MOST_SUSPECTS: usize = 64;
 
 /// `VBN 3 to 7: reason`, for blocks that are counted from 0.
 pub fn doubt_about(blocks: Range<Lbn>, reason: &str) -> Doubt {
-    Doubt::Medium(format!("VBN {} to {}: {reason}", blocks.start + 1, blocks.end))
+    Doubt::of_blocks(Vbn::of(blocks.start)..=Vbn(blocks.end.0), reason)
 }
 
 /// The first `length` bytes of `device`, whose suspect blocks are added to the `known` doubts.

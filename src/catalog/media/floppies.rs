@@ -4,11 +4,8 @@ use std::sync::Arc;
 
 use crate::device::stream::Stream;
 use crate::device::{BlockDevice, Lbn};
-use crate::ods2::{FileBlocks, Mapping, Slot, Volume, VolumeSet};
+use crate::ods2::{FileBlocks, FileId, Mapping, Slot, Volume, VolumeSet};
 use crate::progress::{Cancelled, Progress};
-
-/// CONTIN.SYS, whose header maps the set on each disk but the first.
-const CONTINUATION: u32 = 7;
 
 pub struct Floppies {
     /// Their parts of the set, end to end.
@@ -35,7 +32,7 @@ impl Part {
     }
 
     fn later(set: &VolumeSet) -> Option<Self> {
-        let slot = set.root().slot(CONTINUATION).ok()?;
+        let slot = set.root().slot(FileId::CONTINUATION.number).ok()?;
         (slot.is_live() && slot.header.segment() > 0).then(|| Self::of(set, &slot))
     }
 

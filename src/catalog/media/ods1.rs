@@ -111,11 +111,7 @@ impl Ods1Source {
             self.suspects.iter().filter(|suspect| !suspect.blocks.is_empty())
         {
             if let Some(vbns) = within(lbns) {
-                doubts.push(Doubt::Medium(format!(
-                    "VBN {} to {}: {reason}",
-                    vbns.start(),
-                    vbns.end()
-                )));
+                doubts.push(Doubt::of_blocks(vbns, reason));
             } else if file.extensions.iter().chain([&file.slot.lbn]).any(|lbn| lbns.contains(lbn)) {
                 doubts.push(Doubt::Medium(format!("its header: {reason}")));
             }

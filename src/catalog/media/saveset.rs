@@ -10,7 +10,7 @@ use crate::catalog::{
     Contents, DirectoryAlias, Doubt, Error, File, Key, Name, Source, State, Unread, Visitor,
 };
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
-use crate::ods2::{Damage, FileId, Span, Vbn, lost_directory, packed_access_entries};
+use crate::ods2::{FileId, Span, lost_directory, packed_access_entries};
 use crate::progress::{Position, Progress};
 use crate::saveset::{Provenance, SaveSet, SavedFile};
 use crate::vms::{DirectoryPath, FileName};
@@ -197,14 +197,9 @@ impl Source for SetSource {
     }
 
     fn doubts(&self, file: &File, progress: &dyn Progress) -> Result<Vec<Doubt>, Error> {
-        let contents = self.open(file, Span::Contents, progress)?;
-        let (mut doubts, end) = (contents.doubts(), Lbn(contents.length().div_ceil(BLOCK)));
-        let mut next = Lbn(0);
-        while let Some(gap) = contents.blocks().known_unreadable(next..end).filter(|_| next < end) {
-            doubts.push(Damage::Unreadable(Vbn::of(gap.start)..=Vbn(gap.end.0)).into());
-            next = gap.end;
-        }
-        Ok(doubts)
+        let mut contents = self.open(file, Span::Contents, progress)?;
+        contents.note_known_gaps();
+        Ok(contents.doubts())
     }
 
     fn capacity(&self) -> u64 {

@@ -52,11 +52,7 @@ pub fn of_medium(
             .take_while(|vbns| vbns.start().0 <= blocks)
             .collect();
         if let (Some(first), Some(last)) = (parts.first(), parts.last()) {
-            doubts.push(Doubt::Medium(format!(
-                "VBN {} to {}: {reason}",
-                first.start(),
-                last.end().0.min(blocks)
-            )));
+            doubts.push(Doubt::of_blocks(*first.start()..=Vbn(last.end().0.min(blocks)), reason));
         } else if chain
             .headers
             .iter()

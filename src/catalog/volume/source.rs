@@ -4,17 +4,17 @@ use std::sync::{Arc, OnceLock};
 use super::doubts::{self, Suspicion};
 use super::owners::Owners;
 use crate::catalog::{
-    Body, Contents, DirectoryAlias, Doubt, Error, File, Key, Listed, Lister, MapTest, Name,
-    Renderer, Source, State, Unread, Visitor,
+    Contents, DirectoryAlias, Doubt, Error, File, Key, Listed, Lister, MapTest, Name, Renderer,
+    Source, State, Unread, Visitor,
 };
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
-use crate::ods2::fields::fh2;
 use crate::ods2::names::{LostEntry, Namer, Names};
 use crate::ods2::{
-    self, Chain, Damage, Date, Extent, FileId, FileReader, HeaderState, Paths, Pointer, Slot,
-    SlotOrLine, Span, Vbn, Volume, VolumeSet,
+    self, Chain, Damage, Date, Extent, FileId, FileReader, Generation, HeaderState, Paths, Pointer,
+    Slot, SlotOrLine, Span, Vbn, Volume, VolumeSet,
 };
 use crate::progress::{Cancelled, Progress, Unwatched};
+use crate::rms::RecordAttributes;
 use crate::vms::DirectoryPath;
 
 /// An index of up to this many slots takes about a millisecond to survey, so that is always done.
@@ -131,14 +131,12 @@ impl VolumeSource {
         let name = namer.entered_as(slot.back_link()).unwrap_or_else(|| namer.names_of(slot).0);
         let blocks = self.set.blocks_of(&self.set.chain(slot)).blocks();
         // Its records start anywhere, and its copy of the attributes is stale.
-        let mut header = slot.header.clone();
-        header.0[fh2::RECORD_ATTRIBUTE_BYTES].fill(0);
-        header.put(fh2::HIBLK, blocks);
-        header.set_byte_length(blocks * BLOCK_SIZE as u64);
-        File { is_remnant: true, attributes: header.attributes(), ..self.file_of(slot, name) }
+        let mut attributes = RecordAttributes::default();
+        attributes.set_sizes(blocks as u32, blocks * BLOCK_SIZE as u64);
+        File { is_remnant: true, attributes, ..self.file_of(slot, name) }
     }
 
-    /// What a scan did to the headers of `chain`, if it was as certain of it as `is_certain` says.
+    /// The certain, or else the guessed, mends that a scan made to the headers of `chain`.
     fn mends(&self, chain: &Chain, is_certain: bool) -> Vec<String> {
         let described = |slot: &Slot| {
             let mend = self.set.member(slot.id.rvn).ok()?.found()?.mends.get(&slot.lbn)?;
@@ -197,7 +195,8 @@ impl VolumeSource {
         let chain = self.set.chain(slot);
         let mut reader = self.set.open_chain(&chain, Span::Contents);
         reader.note_known_gaps();
-        [self.own_doubts(&chain, &reader, Span::Contents), Body::doubts(&reader)].concat()
+        let known = self.own_doubts(&chain, &reader, Span::Contents);
+        Contents::new(reader, known).doubts()
     }
 
     fn check_mapped(&self) -> Result<(), Error> {
@@ -249,13 +248,14 @@ impl Source for VolumeSource {
                 SlotOrLine::Slot(slot) => slot,
                 SlotOrLine::Lines(ids, text) => {
                     for &id in ids {
-                        namer.meet(id);
+                        namer.meet(id, Generation::Current);
                     }
                     return list(Listed::Lines { count: ids.len(), text });
                 }
             };
-            if slot.state.is_header() {
-                namer.meet(slot.id);
+            // An entry that leads to an extension header has lost its file all the same.
+            if slot.state.is_header() && slot.is_primary() {
+                namer.meet(slot.id, slot.generation);
             }
             if slot.is_primary() {
                 list(Listed::File(&self.named_file(slot, &mut namer)))?;

@@ -69,8 +69,12 @@ impl Controls {
         match key {
             Key::Escape => return,
             Key::Enter if entry.text.trim().is_empty() => return,
-            Key::Enter if editing.act((entry.action)(entry.text.clone())) => return,
-            Key::Enter => entry.was_refused = true,
+            Key::Enter => {
+                entry.was_refused = !editing.act((entry.action)(entry.text.clone()));
+                if !entry.was_refused {
+                    return;
+                }
+            }
             Key::Character(character) => entry.text.push(character),
             Key::Paste(text) => entry.text += text.trim_end_matches(['\r', '\n']),
             Key::Backspace => drop(entry.text.pop()),

@@ -92,8 +92,10 @@ impl<'a> Accounting<'a> {
         let file = self.files.len() - 1;
         if let Form::Summary(summary) = &mut self.options.form {
             summary.cover(record.finished());
-            let is_omitted = self.omits_login_failures && record.kind == Kind::LoginFailure;
-            return Ok(!is_omitted && summary.add(record, self.options.rights));
+            if self.omits_login_failures && record.kind == Kind::LoginFailure {
+                return Ok(false);
+            }
+            return Ok(summary.add(record, self.options.rights));
         }
         if self.options.order.is_empty() {
             return self.options.show(record, (&self.files[file], offset), outlet).map(|()| true);
@@ -153,8 +155,11 @@ impl Report for Accounting<'_> {
     ) -> Result<bool, Error> {
         let passes = self.options.period.holds(|| record.finished())
             && self.options.tests.iter().all(|test| test.passes(record));
-        let is_selected = passes && self.place(record, offset, outlet)?;
-        self.left_out += u64::from(passes && !is_selected);
+        let mut is_selected = false;
+        if passes {
+            is_selected = self.place(record, offset, outlet)?;
+            self.left_out += u64::from(!is_selected);
+        }
         if !is_selected && self.options.keeps_rejected {
             outlet.copy(Channel::Rejected, record.bytes)?;
         }

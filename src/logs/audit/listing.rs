@@ -1,8 +1,9 @@
 //! The layouts that show one audit record at a time.
 
 use super::packets::{
-    ALARM_NAME, AUDIT_NAME, Data, FINAL_STATUS, PROCESS_ID, SYSTEM_ID, SYSTEM_NAME, TERMINAL,
-    TIME_STAMP, USERNAME, spelling,
+    ALARM_NAME, AUDIT_NAME, Data, FINAL_STATUS, IMAGE_NAME, OBJECT_NAME, PASSWORD, PROCESS_ID,
+    PROCESS_NAME, REMOTE_NODENAME, REMOTE_USERNAME, SUBJECT_OWNER, SYSTEM_ID, SYSTEM_NAME,
+    TERMINAL, TIME_STAMP, USERNAME, spelling,
 };
 use super::record::{Packet, Record};
 use crate::logs::page::Page;
@@ -29,15 +30,15 @@ const COLUMNS: [u16; 13] = [
     SYSTEM_NAME,
     USERNAME,
     PROCESS_ID,
-    42,
-    47,
+    PROCESS_NAME,
+    SUBJECT_OWNER,
     TERMINAL,
-    44,
-    45,
-    19,
-    29,
+    REMOTE_NODENAME,
+    REMOTE_USERNAME,
+    IMAGE_NAME,
+    OBJECT_NAME,
     FINAL_STATUS,
-    39,
+    PASSWORD,
 ];
 
 /// The packets that [`Record::firsts`] does not give.

@@ -70,7 +70,7 @@ fn start_of_password(line: &[u8]) -> Option<usize> {
             break;
         }
     }
-    let after_user = memchr::memmem::find(line, b"\"::").and_then(|close| {
+    let after_user = memchr::memmem::find_iter(line, b"\"::").find_map(|close| {
         let open = memchr::memrchr(b'"', &line[..close])?;
         Some(open + memchr::memchr2(b' ', b'\t', &line[open..close])? + 1)
     });
@@ -193,6 +193,7 @@ mod tests {
             ("SET NODE ELM RECEIVE PASS OTTER", "SET NODE ELM RECEIVE PASS "),
             ("MODIFY /SYSTEM_PASSWORD=OTTER", "MODIFY /SYSTEM_PASSWORD="),
             ("TELL ELM\"SMITH OTTER\":: SHOW EXEC", "TELL ELM\"SMITH "),
+            ("COPY ELM\"\"::A OAK\"SMITH OTTER\"::", "COPY ELM\"\"::A OAK\"SMITH "),
             ("SHOW PASSENGERS /PAGE", "SHOW PASSENGERS /PAGE"),
             ("SET PASSWORD", "SET PASSWORD"),
         ] {

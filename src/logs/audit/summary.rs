@@ -68,8 +68,9 @@ impl Counts {
     }
 }
 
+/// By system and event. The counts are boxed, or each system would take room for eleven events.
 #[derive(Debug, Default)]
-pub struct Plot(BTreeMap<Vec<u8>, BTreeMap<u16, [u64; HOURS]>>);
+pub struct Plot(BTreeMap<Vec<u8>, BTreeMap<u16, Box<[u64; HOURS]>>>);
 
 impl Plot {
     fn add(&mut self, record: Record<'_>) {
@@ -108,7 +109,7 @@ impl Plot {
                     page.put(" ").number(counts.iter().sum(), 7).end();
                     continue;
                 };
-                for (hour, &count) in (0..).zip(counts).filter(|(_, count)| **count > 0) {
+                for (hour, &count) in (0..).zip(counts.iter()).filter(|(_, count)| **count > 0) {
                     let mut row = encoding.row(page, "plot");
                     row.field("system_name", Value::Text(system))
                         .field("event", Value::Name(&name));

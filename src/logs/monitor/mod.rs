@@ -21,7 +21,7 @@ use control::Control;
 pub use dialect::Dialect;
 pub use options::{MonitorOptions, Style, Summary, View};
 use record::{Record, Sample};
-use recording::{Recording, SAMPLE_COLUMNS};
+use recording::{Place, Recording, SAMPLE_COLUMNS};
 use screen::Occasion;
 pub use statistic::Which;
 use table::Table;
@@ -102,8 +102,8 @@ impl Monitor {
         Ok(())
     }
 
-    fn end_sample(&mut self, place: (usize, u8), outlet: &mut Outlet<'_>) {
-        let view = &self.options.views[place.0];
+    fn end_sample(&mut self, place: Place, outlet: &mut Outlet<'_>) {
+        let view = &self.options.views[place.view];
         let track = self.recording.tracks.get_mut(&place).filter(|track| track.is_open);
         let ends_interval = track.is_some_and(|track| track.end(view));
         if ends_interval && self.options.shows_intervals && !view.is_auxiliary {
@@ -139,7 +139,7 @@ impl Monitor {
         layout: &'static Layout,
         outlet: &mut Outlet<'_>,
     ) -> Result<bool, Error> {
-        let (place, spacing) = ((number, sample.node), self.spacing());
+        let (place, spacing) = (Place { view: number, node: sample.node }, self.spacing());
         let blocks = sample.bytes[layout.start()..].chunks_exact(layout.block_size);
         match self.recording.tracks.get(&place) {
             // A record without blocks does not show which layout it has.
@@ -228,7 +228,7 @@ impl Monitor {
         Ok(())
     }
 
-    fn summarize(&mut self, places: &[(usize, u8)], outlet: &mut Outlet<'_>) -> Result<(), Error> {
+    fn summarize(&mut self, places: &[Place], outlet: &mut Outlet<'_>) -> Result<(), Error> {
         outlet.turn_to(Channel::Summary)?;
         for &place in places {
             let (views, occasion) = (&self.options.views, Occasion::Summary);
@@ -240,13 +240,13 @@ impl Monitor {
                 (Some(Summary::Separate), Some(encoding)) => {
                     self.write_rows(
                         &self.recording.table(views, place, occasion),
-                        place.0,
+                        place.view,
                         encoding,
                         outlet,
                     )?;
                 }
                 (Some(_), _) => {
-                    self.tables[place.0].push(self.recording.table(views, place, occasion))
+                    self.tables[place.view].push(self.recording.table(views, place, occasion))
                 }
             }
         }
@@ -254,15 +254,11 @@ impl Monitor {
     }
 
     /// Names the classes that were asked for in vain; `places` are the tracks that have intervals.
-    fn tell_of_absences(
-        &self,
-        places: &[(usize, u8)],
-        outlet: &mut Outlet<'_>,
-    ) -> Result<(), Error> {
+    fn tell_of_absences(&self, places: &[Place], outlet: &mut Outlet<'_>) -> Result<(), Error> {
         let views = &self.options.views;
         for (number, view) in views.iter().enumerate().filter(|(_, view)| view.is_named) {
             let is_raw = self.uncovered.iter().any(|&(class, _)| class == view.class.0);
-            if !is_raw && !places.iter().any(|place| place.0 == number) {
+            if !is_raw && !places.iter().any(|place| place.view == number) {
                 outlet.tell(Notice::NoIntervals(view.class.name()))?;
             }
         }
@@ -327,7 +323,8 @@ impl Report for Monitor {
             self.end_sample(place, outlet);
         }
         places.retain(|place| {
-            self.recording.tracks[place].all_ticks > 0 && !self.options.views[place.0].is_auxiliary
+            self.recording.tracks[place].all_ticks > 0
+                && !self.options.views[place.view].is_auxiliary
         });
         self.summarize(&places, outlet)?;
         self.tell_of_absences(&places, outlet)?;

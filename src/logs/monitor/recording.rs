@@ -17,6 +17,13 @@ use crate::logs::value::Value;
 pub const SAMPLE_COLUMNS: [&str; 9] =
     ["file", "node", "class", "time", "seconds", "component", "name", "item", "value"];
 
+/// Which track: the number of its view, and the index of its node.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub view: usize,
+    pub node: u8,
+}
+
 /// A file header and the records after it.
 #[derive(Default)]
 pub struct Recording {
@@ -28,8 +35,7 @@ pub struct Recording {
     pub stated_records: u64,
     pub records: u64,
     pub nodes: BTreeMap<u8, Vec<u8>>,
-    /// By the number of the view and the index of the node.
-    pub tracks: BTreeMap<(usize, u8), Track>,
+    pub tracks: BTreeMap<Place, Track>,
 }
 
 impl Recording {
@@ -38,11 +44,11 @@ impl Recording {
         self.nodes.get(&index).or(only).map_or(&[], Vec::as_slice)
     }
 
-    pub fn table(&self, views: &[View], (number, node): (usize, u8), occasion: Occasion) -> Table {
-        let (view, track) = (&views[number], &self.tracks[&(number, node)]);
+    pub fn table(&self, views: &[View], place: Place, occasion: Occasion) -> Table {
+        let (view, track) = (&views[place.view], &self.tracks[&place]);
         let origin = Origin {
             file: self.file.clone(),
-            node: self.node(node).to_vec(),
+            node: self.node(place.node).to_vec(),
             comment: self.comment.clone(),
             is_old: self.dialect.is_some_and(|dialect| dialect.is_old),
         };
@@ -57,19 +63,14 @@ impl Recording {
         }
     }
 
-    pub fn write_pages(
-        &self,
-        page: &mut Page,
-        views: &[View],
-        place: (usize, u8),
-        occasion: Occasion,
-    ) {
-        let (view, mut table) = (&views[place.0], self.table(views, place, occasion));
+    pub fn write_pages(&self, page: &mut Page, views: &[View], place: Place, occasion: Occasion) {
+        let (view, mut table) = (&views[place.view], self.table(views, place, occasion));
         if view.class == Class::PROCESSES && view.style == Style::Figures && view.items.is_empty() {
             return screen::processes(page, &table, &self.tracks[&place], view, occasion);
         }
         // The page of SYSTEM starts with the modes, if they were recorded too.
-        let modes = views.iter().position(|view| view.is_auxiliary).map(|number| (number, place.1));
+        let modes =
+            views.iter().position(|view| view.is_auxiliary).map(|view| Place { view, ..place });
         let wants_modes = view.class == Class::SYSTEM && view.items.is_empty();
         if let Some(modes) = modes.filter(|modes| wants_modes && self.tracks.contains_key(modes)) {
             for (system, modes) in
@@ -81,7 +82,7 @@ impl Recording {
         screen::pages(page, &table, view, occasion);
     }
 
-    pub fn write_rows(&self, page: &mut Page, encoding: Encoding, view: &View, place: (usize, u8)) {
+    pub fn write_rows(&self, page: &mut Page, encoding: Encoding, view: &View, place: Place) {
         let track = &self.tracks[&place];
         let identity = track.layout.identity;
         for component in track.present() {
@@ -89,7 +90,7 @@ impl Recording {
                 (track.is_current(component), identity == Identity::Process);
             let common = [
                 Some(Value::Name(&self.file)),
-                optional_text(self.node(place.1)),
+                optional_text(self.node(place.node)),
                 Some(Value::Name(view.class.name())),
                 Some(Value::Time(track.time)),
                 Some(Value::Hundredths(track.ticks)),

@@ -174,6 +174,15 @@ pub fn across(tables: &[Table]) -> impl Iterator<Item = &[Table]> {
     tables.chunks(FILES_ACROSS)
 }
 
+/// One item of several tables.
+struct LineAcross<'t> {
+    /// The place of its heading among the others.
+    rank: usize,
+    heading: &'t str,
+    label: &'t str,
+    averages: [Option<u64>; FILES_ACROSS],
+}
+
 /// A column of averages for each table.
 pub fn side_by_side(page: &mut Page, tables: &[Table], view: &View) {
     let columns: Vec<_> =
@@ -187,13 +196,14 @@ pub fn side_by_side(page: &mut Page, tables: &[Table], view: &View) {
         let rank = *headings.entry(section.heading).or_insert(next);
         for (label, statistic) in &section.lines {
             let place = *places.entry((rank, label)).or_insert_with(|| {
-                lines.push((rank, section.heading, label, [None; FILES_ACROSS]));
+                let averages = [None; FILES_ACROSS];
+                lines.push(LineAcross { rank, heading: section.heading, label, averages });
                 lines.len() - 1
             });
-            lines[place].3[column] = Some(statistic.get(Which::Average));
+            lines[place].averages[column] = Some(statistic.get(Which::Average));
         }
     }
-    lines.sort_by_key(|line| line.0);
+    lines.sort_by_key(|line| line.rank);
     banner(page, &tables[0], view);
     centred(page, "MULTI-FILE SUMMARY");
     let start = |column: usize| label_end(view) + column * FILE_WIDTH;
@@ -209,12 +219,12 @@ pub fn side_by_side(page: &mut Page, tables: &[Table], view: &View) {
         }
     }
     page.end();
-    for section in lines.chunk_by(|this, next| this.0 == next.0) {
-        if !section[0].1.is_empty() {
-            page.end().name(section[0].1);
+    for section in lines.chunk_by(|this, next| this.rank == next.rank) {
+        if !section[0].heading.is_empty() {
+            page.end().name(section[0].heading);
         }
         page.end();
-        for (.., label, averages) in section {
+        for LineAcross { label, averages, .. } in section {
             page.column(4).name(label);
             for (column, average) in averages.iter().enumerate() {
                 if let Some(average) = *average {

@@ -7,11 +7,9 @@ use super::{Editor, blank_header};
 use crate::ods2::directory::pack;
 use crate::ods2::fields::fh2;
 use crate::ods2::{Characteristics, DirectoryEntry, Error, FileId, Header, Level, Slot};
-use crate::vms::{FileName, VmsTime};
+use crate::vms::{FileName, Protection, VmsTime};
 
 const LOST_FILES: &str = "SYSLOST.DIR;1";
-/// S:RWE, O:RWE, G:RE, W:E.
-const DIRECTORY_PROTECTION: u64 = 0xBA88;
 
 /// Whether this is the header of [SYSLOST].
 pub fn is_lost_files_directory(slot: &Slot) -> bool {
@@ -51,9 +49,11 @@ fn merged(
         }
     });
     let mut spellings = FxHashMap::default();
-    for entry in entries.iter().filter(|_| level == Level::Five) {
-        let place = spellings.len();
-        spellings.entry(entry.name.base().to_owned()).or_insert(place);
+    if level == Level::Five {
+        for entry in entries.iter() {
+            let place = spellings.len();
+            spellings.entry(entry.name.base().to_owned()).or_insert(place);
+        }
     }
     if !is_in_order {
         added.append(&mut entries);
@@ -92,7 +92,7 @@ impl Editor {
             (fh2::RATTRIB, 8),
             (fh2::RSIZE, 512),
             (fh2::MAXREC, 512),
-            (fh2::FILEPROT, DIRECTORY_PROTECTION),
+            (fh2::FILEPROT, Protection::OF_DIRECTORY.0.into()),
         ] {
             header.put(field, value);
         }

@@ -151,7 +151,8 @@ impl Editor {
             Some(extent) => vec![extent],
             None => self.allocate(rvn, blocks, true)?,
         };
-        let mut maps: Vec<_> = chain.headers.into_iter().map(|slot| (slot, Vec::new())).collect();
+        let mut maps: Vec<_> =
+            chain.headers.iter().map(|slot| (slot.clone(), Vec::new())).collect();
         let header = &mut maps[0].0.header;
         header.set_byte_length(data.len() as u64);
         header.raise_highwater(blocks);
@@ -160,8 +161,8 @@ impl Editor {
         self.write_data(rvn, &extents, data)?;
         self.write_chain(maps)?;
         if in_place.is_none() {
-            for (_, on, old) in file.extents() {
-                self.release(on, old)?;
+            for old in &chain.headers {
+                self.release(old)?;
             }
         }
         Ok(())
@@ -171,9 +172,7 @@ impl Editor {
     pub fn delete(&mut self, primary: &Slot) -> Result<(), Error> {
         for slot in self.set.own_chain(primary).headers {
             self.set.retire(&slot)?;
-            for extent in slot.header.extents() {
-                self.release(slot.id.rvn, extent)?;
-            }
+            self.release(&slot)?;
         }
         Ok(())
     }

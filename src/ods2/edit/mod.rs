@@ -83,11 +83,18 @@ impl Editor {
         Ok(spare.bitmap.store(extent.blocks(), false)?)
     }
 
-    /// Marks blocks free, except those that another file maps too. This editor does not give them out again.
-    fn release(&mut self, rvn: u8, extent: Extent) -> Result<(), Error> {
-        let spare = self.spare(rvn)?;
-        for blocks in spare.space.shared.gaps(&extent.blocks()) {
-            spare.bitmap.store(blocks, true)?;
+    /// Marks the blocks of a header free, except those that another file maps too. This editor does
+    /// not give them out again.
+    fn release(&mut self, slot: &Slot) -> Result<(), Error> {
+        // What any other header maps may be another file's by now.
+        if !slot.is_live() {
+            return Ok(());
+        }
+        let spare = self.spare(slot.id.rvn)?;
+        for extent in slot.header.extents().filter(|extent| !extent.is_hole()) {
+            for blocks in spare.space.shared.gaps(&extent.blocks()) {
+                spare.bitmap.store(blocks, true)?;
+            }
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::{Editor, home_of};
 use crate::device::{BLOCK_SIZE, BlockDevice};
 use crate::ods2::fields::fh2;
-use crate::ods2::{Error, Extent, FileId, Header, HeaderState, IndexFile, Slot, VolumeSet};
+use crate::ods2::{Error, Extent, FileId, HeaderState, IndexFile, Slot, VolumeSet};
 
 const SMALLEST_GROWTH: u64 = 16;
 
@@ -44,21 +44,27 @@ impl Editor {
         self.set.extend_index_to(last)
     }
 
+    fn spare_number(&mut self, rvn: u8) -> Result<u32, Error> {
+        if let Some(unused) = self.spare(rvn)?.slots.unused.pop_first() {
+            return Ok(unused);
+        }
+        match self.slot_past_the_end(rvn) {
+            Err(full @ Error::NoRoom(_)) => self.spare(rvn)?.slots.deleted.pop_first().ok_or(full),
+            number => number,
+        }
+    }
+
     /// Sets aside a slot, with the sequence number that its next header must have.
     pub fn new_slot(&mut self, rvn: u8) -> Result<Slot, Error> {
-        let unused = self.spare(rvn)?.slots.unused.pop_first();
-        let number = match unused.map_or_else(|| self.slot_past_the_end(rvn), Ok) {
-            Err(full @ Error::NoRoom(_)) => {
-                self.spare(rvn)?.slots.deleted.pop_first().ok_or(full)?
-            }
-            number => number?,
-        };
+        let number = self.spare_number(rvn)?;
         let mut slot = self.set.slot(FileId { number, sequence: 0, rvn })?;
         let previous = if slot.state == HeaderState::Garbage { 0 } else { slot.id.sequence };
-        let (haunted, id) = (&self.spare(rvn)?.slots.haunted, slot.id);
+        let (still_mentioned, id) = (&self.spare(rvn)?.slots.still_mentioned, slot.id);
         let mut sequences = (1..=u16::MAX).map(|step| previous.wrapping_add(step));
         slot.id.sequence = sequences
-            .find(|&sequence| sequence != 0 && !haunted.contains(&FileId { sequence, ..id }))
+            .find(|&sequence| {
+                sequence != 0 && !still_mentioned.contains(&FileId { sequence, ..id })
+            })
             .unwrap_or(1);
         slot.state = HeaderState::Valid;
         self.set.extend_index_to(slot.id)?;
@@ -68,7 +74,10 @@ impl Editor {
     /// The slot of exactly this FID, if it is one of those that are unused.
     pub fn claim_slot(&mut self, id: FileId) -> Result<Option<Slot>, Error> {
         let slots = &mut self.spare(id.rvn)?.slots;
-        if id.sequence == 0 || slots.haunted.contains(&id) || !slots.unused.remove(&id.number) {
+        if id.sequence == 0
+            || slots.still_mentioned.contains(&id)
+            || !slots.unused.remove(&id.number)
+        {
             return Ok(None);
         }
         Ok(Some(Slot { id, state: HeaderState::Valid, ..self.set.slot(id)? }))
@@ -151,8 +160,8 @@ impl Editor {
         for extent in &added {
             extent.append_to(&mut extents);
         }
-        if Header::extension(&own.header).is_some() || !own.header.set_extents(&extents).is_empty()
-        {
+        let is_full = !own.header.set_extents(&extents).is_empty();
+        if is_full || own.extension().is_some() {
             return Err(Error::NoRoom("the header of the index file is full"));
         }
         own.header.put(fh2::HIBLK, extents.iter().map(|extent| extent.count).sum());

@@ -36,9 +36,7 @@ impl FreeSpace {
         let mut space = Self { cluster, unclaimed: marked_free.clone(), free: marked_free, shared };
         let end = Lbn(volume.present_blocks());
         space.withhold(end..Lbn(u64::from(u32::MAX) << 1).max(end + 1));
-        let mut next = Lbn(0);
-        while let Some(bad) = volume.device().known_unreadable(next..end) {
-            next = bad.end;
+        for bad in volume.known_unreadable() {
             space.withhold(bad);
         }
         for live in owned {
@@ -87,7 +85,7 @@ pub struct SpareSlots {
     pub next: u32,
     /// FIDs without a valid header that entries or back links still hold. A new file with one of
     /// them would take over the names, or the children, of a dead one.
-    pub haunted: FxHashSet<FileId>,
+    pub still_mentioned: FxHashSet<FileId>,
 }
 
 impl SpareSlots {
@@ -119,7 +117,7 @@ impl SpareSlots {
             unused: in_state(HeaderState::Unused),
             deleted: in_state(HeaderState::Deleted),
             next,
-            haunted: mentioned.filter(|id| !is_valid(id)).collect(),
+            still_mentioned: mentioned.filter(|id| !is_valid(id)).collect(),
         }
     }
 

@@ -78,20 +78,33 @@ impl Names {
     }
 }
 
+/// The headers of one generation that have been seen.
+#[derive(Default)]
+struct Met {
+    /// The file numbers all of whose entries have met their header.
+    numbers: FileSet,
+    /// The headers of the other numbers, whose entries disagree about the sequence number.
+    others: FxHashSet<FileId>,
+}
+
+impl Met {
+    fn contains(&self, id: FileId) -> bool {
+        self.numbers.contains(id) || self.others.contains(&id)
+    }
+}
+
 pub struct Namer<'a> {
     set: &'a VolumeSet,
     names: &'a Names,
     paths: Paths<'a>,
-    /// The file numbers all of whose entries have met their header.
-    met: FileSet,
-    /// The headers of the other numbers, whose entries disagree about the sequence number.
-    met_in_part: FxHashSet<FileId>,
+    current: Met,
+    earlier: Met,
 }
 
 impl<'a> Namer<'a> {
     pub fn new(set: &'a VolumeSet, names: &'a Names) -> Self {
         let paths = Paths::with(set, &names.renamed);
-        Self { set, names, paths, met: FileSet::default(), met_in_part: FxHashSet::default() }
+        Self { set, names, paths, current: Met::default(), earlier: Met::default() }
     }
 
     fn spelled(&self, entry: &Entry, file: FileId, likely: &FileName) -> Option<Name> {
@@ -156,21 +169,35 @@ impl<'a> Namer<'a> {
     }
 
     /// Notes that there is a header with this FID.
-    pub fn meet(&mut self, header: FileId) {
+    pub fn meet(&mut self, header: FileId, generation: Generation) {
+        let met = match generation {
+            Generation::Current => &mut self.current,
+            Generation::Earlier => &mut self.earlier,
+        };
         if self.names.entries.agree_on(header) {
-            self.met.insert(header);
+            met.numbers.insert(header);
         } else if self.names.entries.of(header).next().is_some() {
-            self.met_in_part.insert(header);
+            met.others.insert(header);
+        }
+    }
+
+    /// Two volumes give out the same FIDs, so a header of the one is none for an entry of the other.
+    fn has_met(&self, id: FileId, generation: Generation) -> bool {
+        match generation {
+            Generation::Current => self.current.contains(id),
+            // The reserved files of an earlier volume are no loss.
+            Generation::Earlier => self.earlier.contains(id) || id.looks_reserved(),
         }
     }
 
     /// The entries whose header has not been met, in the order of the walk.
     pub fn lost_entries(&self) -> Vec<LostEntry> {
-        let is_lost = |id: &FileId| !self.met.contains(*id) && !self.met_in_part.contains(id);
         let mut lost = Vec::new();
-        for (id, entry) in self.names.entries.iter().filter(|(id, _)| is_lost(id)) {
+        for (id, entry) in self.names.entries.iter() {
             let directory = &self.names.directories[entry.directory as usize];
-            if let Some(name) = self.spelled(entry, id, &FileName::default()) {
+            if !self.has_met(id, directory.generation)
+                && let Some(name) = self.spelled(entry, id, &FileName::default())
+            {
                 lost.push((
                     entry.directory,
                     LostEntry {

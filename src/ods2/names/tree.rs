@@ -12,7 +12,7 @@ use crate::progress::{Cancelled, Progress};
 use crate::vms::{DirectoryPath, FileName};
 
 /// A directory that has been read.
-pub struct Listed {
+pub struct ReadDirectory {
     pub id: FileId,
     pub generation: Generation,
     pub is_sound: bool,
@@ -23,7 +23,7 @@ pub struct Listed {
 
 /// What the directories of a volume set say.
 pub struct Names {
-    pub(super) directories: Vec<Listed>,
+    pub(super) directories: Vec<ReadDirectory>,
     pub(super) places: FxHashMap<(FileId, Generation), usize>,
     pub(super) entries: Entries,
     pub(super) renamed: Renamed,
@@ -137,13 +137,14 @@ impl Names {
         let primary = walk.primary_entries();
         let renamed = walk.renamed(set, &primary);
         let mut paths = Paths::with(set, &renamed);
-        let directories = walk.directories.iter().zip(&primary).map(|(directory, entry)| Listed {
-            id: directory.slot.id,
-            generation: directory.slot.generation,
-            is_sound: directory.is_sound,
-            path: paths.path_of(directory.slot.id, &directory.slot),
-            primary: entry.cloned(),
-        });
+        let directories =
+            walk.directories.iter().zip(&primary).map(|(directory, entry)| ReadDirectory {
+                id: directory.slot.id,
+                generation: directory.slot.generation,
+                is_sound: directory.is_sound,
+                path: paths.path_of(directory.slot.id, &directory.slot),
+                primary: entry.cloned(),
+            });
         let directories = directories.collect();
         let mut aliases = Vec::new();
         for branch in &walk.branches {
@@ -180,7 +181,9 @@ impl Names {
     }
 
     /// Each further entry of a directory: where it is, its name, and what it leads to.
-    pub fn directory_aliases(&self) -> impl Iterator<Item = (&Listed, &FileName, &Listed)> {
+    pub fn directory_aliases(
+        &self,
+    ) -> impl Iterator<Item = (&ReadDirectory, &FileName, &ReadDirectory)> {
         self.aliases.iter().map(|(branch, place)| {
             (&self.directories[branch.parent], &branch.name, &self.directories[*place])
         })

@@ -205,11 +205,8 @@ pub fn sweep<E: From<Cancelled> + From<SetError>>(
     let mut namer = Namer::new(&set, &names);
     for volume in set.members() {
         for found in volume.found().map_or(&[][..], FoundHeaders::all) {
-            namer.meet(FileId {
-                number: found.number,
-                sequence: found.sequence,
-                rvn: volume.rvn(),
-            });
+            let id = FileId { number: found.number, sequence: found.sequence, rvn: volume.rvn() };
+            namer.meet(id, found.generation);
         }
     }
     let lost = namer.lost_entries();

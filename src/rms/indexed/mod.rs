@@ -3,8 +3,10 @@
 mod entry;
 mod key;
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::io::{Read, Seek};
+
+use rangemap::RangeSet;
 
 use super::buckets::{BucketFile, offset_of};
 use super::record::Sink;
@@ -32,7 +34,7 @@ pub(super) fn read<E: From<RecordError>>(
     let (file, prologue) = BucketFile::open(source)?;
     let key = PrimaryKey::parse(&prologue, attributes).map_err(|damage| damage.at(0))?;
     let bucket = vec![0; key.bucket_blocks * BLOCK_SIZE];
-    let mut walk = Walk { file, key: &key, attributes, bucket, passed: BlockSet::default() };
+    let mut walk = Walk { file, key: &key, attributes, bucket, passed: RangeSet::new() };
     let mut is_complete = !walk.file.is_damaged();
     if let Some(first) = key.first_bucket {
         is_complete &= walk.follow_chain(first, sink)?;
@@ -50,7 +52,7 @@ struct Walk<'a, R> {
     attributes: &'a RecordAttributes,
     bucket: Vec<u8>,
     /// Every block of every bucket so far, so that no loop or overlap can repeat a record.
-    passed: BlockSet,
+    passed: RangeSet<u64>,
 }
 
 impl<R: Read + Seek> Walk<'_, R> {
@@ -69,16 +71,14 @@ impl<R: Read + Seek> Walk<'_, R> {
     /// Reads the bucket at `vbn`, if there is one that has not been passed.
     fn load(&mut self, vbn: u64) -> bool {
         let blocks = vbn..vbn + self.key.bucket_blocks as u64;
-        let damage = if blocks.clone().any(|block| self.passed.contains(block)) {
+        let damage = if self.passed.overlaps(&blocks) {
             Damage::BucketLoop
         } else if !self.file.read(vbn, &mut self.bucket) {
             return false;
         } else if !self.is_data_bucket(&self.bucket, vbn) {
             Damage::NotABucket
         } else {
-            for block in blocks {
-                self.passed.insert(block);
-            }
+            self.passed.insert(blocks);
             return true;
         };
         self.file.note(damage.at(offset_of(vbn)));
@@ -115,11 +115,11 @@ impl<R: Read + Seek> Walk<'_, R> {
 
     /// Sweeps the file for data buckets that a broken chain did not reach.
     fn gather_strays<E>(&mut self, sink: &mut Sink<E>) -> Result<(), E> {
-        let (mut strays, mut linked) = (BlockSet::default(), BlockSet::default());
+        let (mut strays, mut linked) = (BTreeSet::new(), BTreeSet::new());
         let mut header = [0; HEADER_SIZE];
         let mut vbn = 2;
         while self.file.reaches(vbn) {
-            if !self.passed.contains(vbn)
+            if !self.passed.contains(&vbn)
                 && self.file.read(vbn, &mut header)
                 && self.is_data_bucket(&header, vbn)
                 && self.file.read(vbn, &mut self.bucket)
@@ -132,7 +132,7 @@ impl<R: Read + Seek> Walk<'_, R> {
             vbn += 1;
         }
         // Starting where nothing links to keeps each surviving stretch of chain in key order.
-        for vbn in strays.iter().filter(|&vbn| !linked.contains(vbn)).chain(strays.iter()) {
+        for &vbn in strays.difference(&linked).chain(&strays) {
             self.follow_chain(vbn, sink)?;
         }
         Ok(())
@@ -142,24 +142,4 @@ impl<R: Read + Seek> Walk<'_, R> {
 /// The last bucket links back to the first, so only its flag ends the chain.
 fn successor(header: &[u8]) -> Option<u64> {
     (header[FLAGS] & LAST_BUCKET == 0).then(|| long(header, NEXT_BUCKET).into())
-}
-
-/// A bitmap that takes memory only where it has members, whatever length a file claims.
-#[derive(Default)]
-struct BlockSet(BTreeMap<u64, u64>);
-
-impl BlockSet {
-    fn insert(&mut self, vbn: u64) {
-        *self.0.entry(vbn / 64).or_default() |= 1 << (vbn % 64);
-    }
-
-    fn contains(&self, vbn: u64) -> bool {
-        self.0.get(&(vbn / 64)).is_some_and(|bits| bits >> (vbn % 64) & 1 != 0)
-    }
-
-    fn iter(&self) -> impl Iterator<Item = u64> {
-        self.0.iter().flat_map(|(&group, &bits)| {
-            (0..64).filter(move |bit| bits >> bit & 1 != 0).map(move |bit| group * 64 + bit)
-        })
-    }
 }

@@ -39,6 +39,10 @@ proptest! {
         if tail.ends_with(b"cut") || tail.ends_with(b"odd") {
             expected.extend([&tail[2..], b"\n"].concat());
         }
+        // If the mark ends its block, then "ol" is the count of a record that is cut short.
+        if tail.ends_with(b"old") && file.len() % 512 == 3 {
+            expected.extend(b"d\n");
+        }
         let mut text = Vec::new();
         let outcome = write_text(Cursor::new(&file), &attributes, &mut text);
         prop_assert!(text == expected);

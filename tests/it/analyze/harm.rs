@@ -224,6 +224,7 @@ fn a_repair_leaves_each_name_with_its_contents_or_says_otherwise() {
         }
         let before = readable(&Sandbox::with_disk(&disk.0));
         let (sandbox, ran) = repair(&disk);
+        let ran = ran.ends_by_itself();
         let after = readable(&sandbox);
         for (name, bytes) in before {
             let mut parts =
@@ -305,12 +306,8 @@ fn a_wrong_address_of_the_backup_index_header_is_never_written_to() {
 fn a_reserved_file_whose_map_has_strayed_is_not_rebuilt_in_another_files_blocks() {
     let sound = system_disk();
     let (junk, index) = (sound.data(JUNK), sound.extents_at(sound.header(1))[0].1);
-    let pointer = |lbn: usize, count: usize| [count as u8 - 1, 0x40, lbn as u8, (lbn >> 8) as u8];
     // The backup home block and the backup header; then the control block and the bitmap.
-    let maps = [
-        (1, [pointer(0, 2), pointer(junk, 2), pointer(4, index - 4)].concat()),
-        (2, pointer(junk, 2).to_vec()),
-    ];
+    let maps = [(1, pointers(&[(0, 2), (junk, 2), (4, index - 4)])), (2, pointers(&[(junk, 2)]))];
     for (file, map) in maps {
         let mut disk = sound.clone();
         let header = sound.header(file);

@@ -1,6 +1,7 @@
 //! Limits on containers, archives and tapes.
 
-use crate::support::volumes::{demo, noise};
+use crate::savesets::sets::{files, options, set_of};
+use crate::support::volumes::{demo, gzipped, noise};
 use crate::support::{Ran, Sandbox, has_tool};
 
 fn select(file: &[u8]) -> Ran {
@@ -107,24 +108,63 @@ fn a_decompressor_gets_no_window_of_gibibytes_and_wrappers_nest_four_deep() {
     select(b"\x28\xB5\x2F\xFD\x00\xA8\x01\0\0").fails("memory");
     let mut packed = demo().0;
     for depth in 1..=5 {
-        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-        std::io::Write::write_all(&mut encoder, &packed).unwrap();
-        packed = encoder.finish().unwrap();
+        packed = gzipped(&packed);
         select(&packed).status(i32::from(depth > 4));
     }
 }
 
 #[test]
 fn a_save_set_is_sought_in_the_first_4_mib_and_a_tape_in_the_first_128_kib() {
-    let set = include_bytes!("../../../images/smith.bck");
+    let set = set_of(&options("S.BCK", 0), &files(&[5 << 20, 100]));
+    let wiped = |length: usize| Sandbox::with_disk(&[&vec![0; length], &set[length..]].concat());
+    wiped(3 << 20).run("SELECT disk\nDIRECTORY").says("F1.DAT");
+    let sandbox = wiped(5 << 20);
+    sandbox.run("SELECT disk\nDIRECTORY").status(1);
+    sandbox.run("SELECT disk /SAVE_SET\nDIRECTORY").says("F1.DAT");
+
     let after =
         |length: usize, bytes: &[u8]| Sandbox::with_disk(&[&noise(1, length), bytes].concat());
-    after(3 << 20, set).run("SELECT disk\nDIRECTORY").says("LOGIN.COM");
-    let sandbox = after(5 << 20, set);
-    sandbox.run("SELECT disk\nDIRECTORY").status(1);
-    sandbox.run("SELECT disk /SAVE_SET\nDIRECTORY").says("LOGIN.COM");
-
-    let reel = [record(80).repeat(100), vec![0; 8]].concat();
-    after(100 << 10, &reel).run("SELECT disk\nDIRECTORY").says("FILE0001.DAT");
+    let mut label = record(80);
+    label[4..8].copy_from_slice(b"EOF1");
+    let reel = [record(80).repeat(20), vec![0; 4], label, vec![0; 8]].concat();
+    after(100 << 10, &reel).run("SELECT disk\nSHOW").says("tape");
     after(300 << 10, &reel).run("SELECT disk\nDIRECTORY").status(1);
+}
+
+#[test]
+fn a_block_of_a_save_set_has_1024_to_65535_bytes() {
+    for (size, is_set) in [(1023_u32, false), (1024, true), (65_535, true), (65_536, false)] {
+        let mut header = set_of(&options("S.BCK", 0), &[])[..256].to_vec();
+        header[40..44].copy_from_slice(&size.to_le_bytes());
+        header[36..40].fill(0);
+        header[254..].fill(0);
+        let sum = crc::Crc::<u16>::new(&crc::CRC_16_ARC).checksum(&header);
+        header[254..].copy_from_slice(&sum.to_le_bytes());
+        header.resize(1 << 17, 0);
+        let ran = Sandbox::with_disk(&header).run("SELECT disk").ends_by_itself();
+        assert_eq!(ran.err.contains("S.BCK"), is_set, "{size}: {ran:?}");
+    }
+}
+
+#[test]
+fn only_64_mib_of_an_archive_are_read_to_list_it() {
+    let mut archive = tar::Builder::new(Vec::new());
+    let mut header = tar::Header::new_gnu();
+    header.set_size(demo().0.len() as u64);
+    for name in ["first".to_owned(), "x".repeat(65 << 20), "last".to_owned()] {
+        archive.append_data(&mut header, name, &demo().0[..]).unwrap();
+    }
+    let sandbox = Sandbox::with_disk(&archive.into_inner().unwrap());
+    sandbox.run("SELECT disk /MEMBER=first\nDIRECTORY").says("LOGIN.COM");
+    sandbox.run("SELECT disk /MEMBER=last").fails("may hold more files");
+}
+
+#[test]
+fn xz_blocks_may_be_larger_than_those_that_are_unpacked_side_by_side() {
+    if !has_tool("xz") {
+        return;
+    }
+    let sandbox = Sandbox::with_disk(&[vec![0; 50 << 20], demo().0].concat());
+    sandbox.run_program("xz", &["-0", "-T2", "--block-size=49MiB", "disk"], "").ok();
+    sandbox.run("SELECT disk.xz /OFFSET=102400\nEXTRACT *.* out").ok().says("12 whole");
 }

@@ -1,6 +1,7 @@
-//! Goes past the limits of docs/limits.md that no other test meets. As everywhere, the program
-//! runs under caps on its memory and its processor time.
+//! Goes past the limits of docs/limits.md that no other test meets. The program runs under
+//! caps on its memory and its processor time.
 
+mod carving;
 mod containers;
 mod files;
 mod typing;

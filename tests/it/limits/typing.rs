@@ -3,6 +3,7 @@
 use diskblock::ods2::{Layout, NewFile};
 
 use crate::support::Sandbox;
+use crate::support::pty::Pty;
 use crate::support::volumes::Disk;
 
 #[test]
@@ -49,4 +50,26 @@ fn a_window_has_at_most_a_thousand_lines() {
     let sandbox = Sandbox::new();
     sandbox.on_demo("SEARCH *.COM the /WINDOW=1000").ok();
     sandbox.on_demo("SEARCH *.COM the /WINDOW=1001").fails("1000");
+}
+
+#[test]
+fn a_command_file_that_calls_itself_stops_under_set_noon_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.com", format!("SET NOON\n{}", "@a.com\n".repeat(10)));
+    assert_eq!(sandbox.run("@a.com").fails("nested").err.matches("nested").count(), 1);
+}
+
+#[test]
+fn tab_offers_ten_thousand_names() {
+    let layout = Layout { headers: 10_200, maximum_files: 20_000, ..Layout::default() };
+    let disk = Disk::build(12_000, &layout, |volume| {
+        for number in 0..10_100 {
+            volume.file(volume.root(), &NewFile::binary(&format!("F{number}.DAT;1"), "")).unwrap();
+        }
+    });
+    let sandbox = Sandbox::with_disk(&disk.0);
+    let mut pty = Pty::start(&sandbox, &["disk"]);
+    pty.wait_for_prompt();
+    pty.press("TYPE F\t\t");
+    pty.wait_for("all 10000 possibilities");
 }

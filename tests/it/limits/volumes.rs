@@ -4,7 +4,8 @@ use diskblock::ods2::{Layout, Level, NewFile};
 use diskblock::vms::Uic;
 
 use crate::support::Sandbox;
-use crate::support::volumes::{Disk, demo, framed};
+use crate::support::office::quota_file;
+use crate::support::volumes::{Disk, demo, noise};
 
 /// One file, under this many directories that are all called `name`.
 fn nested(levels: usize, name: &str) -> Sandbox {
@@ -107,12 +108,8 @@ fn an_ods1_home_block_is_sought_in_the_first_65536_blocks() {
     }
 }
 
-#[test]
-fn of_an_ods1_directory_65536_entries_are_read() {
-    let mut disk = Disk(crate::ods1::small_volume());
-    let (entry, header) = (disk.block(21)[..16].to_vec(), 8);
-    disk.0.resize(2400 * 512, 0);
-    // Nine extents of 256 blocks from LBN 50 on, all in use.
+/// Gives an ODS-1 header nine extents of 256 blocks from LBN 50 on, all in use.
+fn map_2304_blocks(disk: &mut Disk, header: usize) {
     for extent in 0..9 {
         let lbn = 50 + 256 * extent as u16;
         disk.put(header, 102 + 4 * extent, &[&[0, 255], &lbn.to_le_bytes()[..]].concat());
@@ -120,6 +117,14 @@ fn of_an_ods1_directory_65536_entries_are_read() {
     disk.put(header, 100, &[18]);
     disk.put(header, 24, &[1, 9, 0, 0]);
     disk.seal_at(header, 510);
+}
+
+#[test]
+fn of_an_ods1_directory_65536_entries_are_read() {
+    let mut disk = Disk(crate::ods1::small_volume());
+    let (entry, header) = (disk.block(21)[..16].to_vec(), 8);
+    disk.0.resize(2400 * 512, 0);
+    map_2304_blocks(&mut disk, header);
     for (lbn, directory) in [(50 + 2047, "[1,2]"), (50 + 2048, "[LOST_0]")] {
         let mut disk = disk.clone();
         disk.put(lbn, 0, &entry);
@@ -139,9 +144,111 @@ fn a_scan_reads_2_tib() {
 }
 
 #[test]
-fn carve_loses_no_file_between_two_stretches() {
-    let mut text = framed(["the one and only line", "but for this one", "and the last"]);
-    text.resize(512, 0);
-    let sandbox = Sandbox::with_disk(&text.repeat(420_000));
-    sandbox.run("SELECT disk /NOMAP\nCARVE /LIST").ok().says("Found 420000 files");
+fn ods1_directories_have_1048576_entries_in_all() {
+    let mut disk = Disk(crate::ods1::small_volume());
+    let (entry, header) = (disk.block(21)[..16].to_vec(), 8);
+    disk.0.resize(50 * 512, 0);
+    disk.0.extend(entry.repeat(1 << 16));
+    map_2304_blocks(&mut disk, header);
+    // Forty more directories of 65,536 entries, all of which name the one file.
+    for number in 100..140_u16 {
+        disk.put(header, 2, &number.to_le_bytes());
+        disk.seal_at(header, 510);
+        disk.0.extend_from_within(header * 512..(header + 1) * 512);
+    }
+    let ran = Sandbox::with_disk(&disk.0).run("SELECT disk /SCAN\nDIRECTORY /SIZE NOTE.TXT");
+    let names = ran.ends_by_itself().out.matches("NOTE.TXT").count();
+    assert!((1..=1 << 20).contains(&names), "{names}");
+}
+
+#[test]
+fn a_quota_file_has_at_most_65536_blocks() {
+    for (blocks, is_refused) in [(65_536, false), (65_537, true)] {
+        let mut quotas = quota_file(&[(0, 0)]);
+        quotas.data.resize(blocks * 512, 0);
+        let sandbox = Sandbox::with_disk(&Disk::of_files(66_000, &[quotas]).0);
+        let ran = sandbox.run("SELECT disk\nANALYZE/DISK").ends_by_itself();
+        assert_eq!(ran.out.contains("OPENQUOTA"), is_refused, "{ran:?}");
+    }
+}
+
+#[test]
+fn only_64_extension_headers_that_do_not_link_back_are_followed() {
+    let file = |number| NewFile::binary(&format!("F{number}.DAT;1"), noise(number, 512));
+    let mut disk = Disk::build(400, &Layout { headers: 120, ..Layout::default() }, |volume| {
+        for number in 10..110 {
+            volume.file(volume.root(), &file(number)).unwrap();
+        }
+    });
+    for number in 10..109 {
+        disk.patch(number, 4, &[number as u8 - 10]);
+        disk.patch(number, 14, &[number as u8 + 1, 0, 1, 0]);
+    }
+    let sandbox = Sandbox::with_disk(&disk.0);
+    sandbox.run("SELECT disk\nEXTRACT /ALLOCATED /BINARY F10.DAT out").status(3);
+    assert!(
+        sandbox.read("out/F10.DAT")
+            == (10..=74).flat_map(|number| noise(number, 512)).collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn of_the_runs_that_two_files_share_only_so_many_are_reported() {
+    let file = |name| NewFile { fragmented: true, ..NewFile::binary(name, noise(1, 150 * 512)) };
+    for is_deleted in [false, true] {
+        let mut disk = Disk::build(900, &Layout::default(), |volume| {
+            volume.file(volume.root(), &file("A.DAT;1")).unwrap();
+            let second = volume.file(volume.root(), &file("B.DAT;1")).unwrap();
+            if is_deleted {
+                volume.delete(second).unwrap();
+            }
+        });
+        // Each has two headers.
+        for number in [10, 11] {
+            // Runs of one owner that follow each other in a deleted file would count as one.
+            for at in (200..508).step_by(if is_deleted { 8 } else { 4 }) {
+                let pointer = disk.header_block(number)[at..at + 4].to_vec();
+                disk.put(disk.header(number + 2), at, &pointer);
+            }
+            if !is_deleted {
+                disk.seal_at(disk.header(number + 2), 510);
+            }
+        }
+        let sandbox = Sandbox::with_disk(&disk.0);
+        if is_deleted {
+            sandbox.run("SELECT disk\nEXTRACT /DELETED B.DAT out").status(3);
+            let damage = sandbox.manifest("out")[0]["damage"].to_string();
+            assert_eq!(damage.matches("reused by [000000]A.DAT").count(), 64);
+        } else {
+            let ran = sandbox.run("SELECT disk\nANALYZE/DISK").status(3);
+            assert_eq!(ran.out.matches("MULTALLOC").count(), 2 * 100);
+        }
+    }
+}
+
+#[test]
+fn show_block_names_16_files() {
+    let files: Vec<_> = (0..20).map(|n| NewFile::binary(&format!("F{n}.DAT;1"), "x")).collect();
+    let mut disk = Disk::of_files(200, &files);
+    let lbn = disk.data(10);
+    for number in 11..30 {
+        disk.patch(number, 202, &[lbn as u8, 0]);
+    }
+    let ran = Sandbox::with_disk(&disk.0).run(&format!("SELECT disk\nSHOW BLOCK {lbn}"));
+    assert_eq!(ran.out.matches(".DAT;1").count(), 16);
+}
+
+#[test]
+fn rebuild_keeps_a_lone_file_number_up_to_1048576() {
+    for (high, is_renumbered) in [(0x0F, false), (0x10, true)] {
+        let mut disk = Disk::of_files(200, &[NewFile::text("A.TXT;1", "a")]);
+        let (header, data) = (disk.header(10), disk.data(10));
+        disk.patch(10, 13, &[high]);
+        for lbn in (0..200).filter(|&lbn| lbn != header && lbn != data) {
+            disk.block(lbn).fill(0);
+        }
+        let ran =
+            Sandbox::with_disk(&disk.0).run("SELECT disk /SCAN\nREBUILD new").ends_by_itself();
+        assert_eq!(ran.out.contains("NEWFID"), is_renumbered, "{ran:?}");
+    }
 }

@@ -16,7 +16,7 @@ pub fn example() -> Vec<u8> {
 }
 
 /// A record of version 3, of a type and subtype in hex, whose packets are each a code and data.
-fn event(types: &str, packets: &[(u16, &str)]) -> Vec<u8> {
+pub fn event(types: &str, packets: &[(u16, &str)]) -> Vec<u8> {
     let packet = |&(code, data): &(u16, &str)| {
         [&(4 + bytes(data).len() as u16).to_le_bytes()[..], &code.to_le_bytes(), &bytes(data)]
             .concat()
@@ -252,4 +252,12 @@ fn bad_criteria_are_refused_with_the_reason() {
     ] {
         sandbox.run(&format!("ANALYZE/AUDIT log {qualifiers}")).fails(reason);
     }
+}
+
+#[test]
+fn a_plot_of_a_great_many_systems_takes_little_memory() {
+    let of_system = |number: u32| event("0300 0600", &[(7, &format!("'{number}'"))]);
+    let sandbox = with_log(&framed((0..300_000).map(of_system)));
+    let ran = sandbox.run("ANALYZE/AUDIT log /SUMMARY=PLOT /CSV").ok();
+    assert_eq!(ran.out.lines().count(), 1 + 300_000);
 }

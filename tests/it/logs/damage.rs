@@ -132,3 +132,22 @@ fn an_unreadable_block_of_the_volume_is_named_and_passed_over() {
         .says("DELETE")
         .never_says("BATCH");
 }
+
+#[test]
+fn the_first_record_after_damage_has_only_so_many_packets() {
+    let audited = |packets| audit::event("0300 0600", &vec![(56, "'SYSTEM'"); packets]);
+    // The example has two packets, and the others are a customer's own.
+    let accounted = |packets: usize| {
+        let record = [accounting::example(), [1, 0x80, 4, 0].repeat(packets - 2)].concat();
+        patched(&record, 2, &(record.len() as u16).to_le_bytes())
+    };
+    for more in [0, 1] {
+        for (verb, record) in
+            [("ANALYZE/AUDIT", audited(256 + more)), ("ACCOUNTING", accounted(16 + more))]
+        {
+            let file = [framed([&record]), vec![0x90; 10], framed([&record])].concat();
+            let ran = with_log(&file).run(&format!("{verb} log /JSON")).status(3);
+            assert_eq!(ran.rows().len(), 2 - more, "{verb}");
+        }
+    }
+}

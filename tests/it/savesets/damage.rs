@@ -23,7 +23,7 @@ fn a_flipped_bit_is_noticed_and_mended() {
     sandbox.run(EXTRACT).ok().warns("block 2 fails its CRC; it was rebuilt");
     sandbox.assert_extracted("out/A", &files);
     assert!(
-        sandbox.manifest_by_path()["[A]F0.DAT;1"]["remarks"][0]
+        sandbox.manifest_by_path("out")["[A]F0.DAT;1"]["remarks"][0]
             .as_str()
             .unwrap()
             .contains("block 2")
@@ -74,7 +74,7 @@ fn data_whose_file_record_is_gone_is_saved_under_the_name_in_the_block_header() 
     assert_eq!(sandbox.read("out/A/F0.DAT").len(), 9 * 512);
     let orphan = sandbox.read("out/A/F1.DAT");
     assert!(orphan[..1024] == [0; 1024] && orphan[1024..] == files[1].data[1024..]);
-    assert_eq!(sandbox.manifest_by_path()["[A]F1.DAT;1"]["outcome"], "partial");
+    assert_eq!(sandbox.manifest_by_path("out")["[A]F1.DAT;1"]["outcome"], "partial");
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn without_crcs_the_xor_block_shows_a_flipped_bit() {
     block(&mut set, 2)[1000] ^= 4;
     let sandbox = Sandbox::with_disk(&set);
     sandbox.run(EXTRACT).status(3).warns("blocks 1 to 5 are in doubt");
-    let manifest = sandbox.manifest_by_path();
+    let manifest = sandbox.manifest_by_path("out");
     assert_eq!(
         (&manifest["[A]F0.DAT;1"]["outcome"], &manifest["[A]F2.DAT;1"]["outcome"]),
         (&"partial".into(), &"whole".into())

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use diskblock::catalog::Catalog;
 use diskblock::device::{BlockDevice, Lbn, MemoryDevice};
-use diskblock::ods2::{Characteristics, Layout, NewFile};
+use diskblock::ods2::{Characteristics, NewFile};
 use diskblock::saveset::{SetWriter, length_at};
 
 use super::sets::*;
@@ -13,14 +13,6 @@ use crate::support::volumes::{Disk, demo, noise, seal};
 
 fn hello() -> NewFile {
     NewFile::text("HELLO.TXT;1", "Hello\nthere")
-}
-
-fn volume_with(files: &[NewFile]) -> Disk {
-    Disk::build(1000, &Layout::default(), |volume| {
-        for file in files {
-            volume.file(volume.root(), file).unwrap();
-        }
-    })
 }
 
 #[test]
@@ -47,7 +39,7 @@ fn a_set_is_opened_on_a_volume_and_inside_another_set() {
     let outer = set_of(&options("OUTER.BCK", 4), &[NewFile::binary("INNER.BCK;1", inner.clone())]);
     let fragmented = NewFile { fragmented: true, ..NewFile::binary("OUTER.BCK;1", outer) };
     let sandbox = Sandbox::with_disk(
-        &volume_with(&[fragmented, NewFile::binary("OTHER.SAV;1", inner), hello()]).0,
+        &Disk::of_files(1000, &[fragmented, NewFile::binary("OTHER.SAV;1", inner), hello()]).0,
     );
     let script = "SELECT disk\nSELECT /SAVE_SET OUTER.BCK\nSELECT /SAVE_SET [A]INNER.BCK\nTYPE [A]HELLO.TXT\nSELECT /SAVE_SET OTHER.SAV\nSHOW";
     sandbox.run(script).ok().says("Hello\nthere").says("[000000]OTHER.SAV;1");
@@ -67,7 +59,7 @@ fn a_set_is_opened_on_a_volume_and_inside_another_set() {
 #[test]
 fn a_disk_without_a_home_block_is_not_taken_for_a_set_that_is_on_it() {
     let set = set_of(&options("S.BCK", 4), &files(&[9000]));
-    let mut disk = volume_with(&[NewFile::binary("S.BCK;1", set.clone())]).0;
+    let mut disk = Disk::of_files(1000, &[NewFile::binary("S.BCK;1", set.clone())]).0;
     disk[512..2048].fill(0);
     let sandbox = Sandbox::with_disk(&disk);
     sandbox.run("SELECT disk").ok().warns("cannot be mapped");
@@ -134,7 +126,7 @@ fn two_damaged_copies_of_a_set_mend_each_other() {
 
 /// Disk `index` of a sequential set: its header of the set is that of CONTIN.SYS, unless it is the first.
 fn floppy(index: u8, part: &[u8], continues: bool) -> Vec<u8> {
-    let mut disk = volume_with(&[NewFile::binary("S.BCK;1", part)]).0;
+    let mut disk = Disk::of_files(1000, &[NewFile::binary("S.BCK;1", part)]).0;
     let header_of = |disk: &[u8], name: &[u8]| {
         512 * disk.chunks(512).position(|block| block[80..].starts_with(name)).unwrap()
     };
@@ -240,7 +232,7 @@ fn aliases_acls_and_ods5_names_are_kept() {
     sandbox.run("SELECT disk\nEXTRACT *.* out").ok();
     assert_eq!(sandbox.text("out/Top/a.b/Café au.lait.txt"), "12345");
     assert_eq!(sandbox.text("out/B/ALIAS.TXT"), "12345");
-    let manifest = sandbox.manifest_by_path();
+    let manifest = sandbox.manifest_by_path("out");
     assert_eq!(
         manifest["[Top.a^.b]Café^_au^.lait.txt;1"]["acl"][0],
         "(IDENTIFIER=[1,4],ACCESS=READ)"
@@ -268,7 +260,7 @@ fn a_nobackup_file_is_neither_damage_nor_whole() {
     });
     let sandbox = Sandbox::with_disk(&set);
     sandbox.run("SELECT disk\nEXTRACT *.* out\nANALYZE").ok().says("NOBACKUP").says("no faults");
-    assert_eq!(sandbox.manifest_by_path()["[A]PAGEFILE.SYS;1"]["outcome"], "unsaved");
+    assert_eq!(sandbox.manifest_by_path("out")["[A]PAGEFILE.SYS;1"]["outcome"], "unsaved");
     assert!(!sandbox.has("out/A/PAGEFILE.SYS"));
 }
 

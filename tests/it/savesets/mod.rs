@@ -4,5 +4,5 @@ mod damage;
 mod kinds;
 mod property;
 mod real;
-mod sets;
+pub mod sets;
 mod tapes;

@@ -88,7 +88,7 @@ fn the_tape_with_a_short_block_comes_out_whole() {
         .says("nothing is lost")
         .says("Save set:          VMSMUP050.A")
         .says("Block size:        8192");
-    let manifest = sandbox.manifest_by_path();
+    let manifest = sandbox.manifest_by_path("out");
     assert_eq!(manifest.len(), 41);
     assert!(manifest.values().all(|row| row["outcome"] == "whole"));
 }
@@ -101,5 +101,5 @@ fn the_access_control_lists_of_a_real_set_reach_the_manifest() {
     let has_entry = |row: &serde_json::Value| {
         row["acl"][0].as_str().is_some_and(|entry| entry.starts_with('('))
     };
-    assert!(sandbox.manifest_by_path().values().any(has_entry));
+    assert!(sandbox.manifest_by_path("out").values().any(has_entry));
 }

@@ -1,12 +1,10 @@
 //! Builds sets, and reads them back.
 
-use std::collections::BTreeMap;
 use std::io::Read;
 
 use diskblock::catalog::Catalog;
 use diskblock::ods2::NewFile;
 use diskblock::saveset::{SetOptions, SetWriter};
-use serde_json::Value;
 
 use crate::support::Sandbox;
 use crate::support::volumes::noise;
@@ -76,12 +74,6 @@ pub fn open(bytes: &[u8]) -> Result<Catalog, diskblock::catalog::Error> {
 }
 
 impl Sandbox {
-    /// The rows of the manifest in `out`, by path.
-    pub fn manifest_by_path(&self) -> BTreeMap<String, Value> {
-        let rows = self.manifest("out").into_iter();
-        rows.map(|row| (row["path"].as_str().unwrap().to_owned(), row)).collect()
-    }
-
     #[track_caller]
     pub fn assert_extracted(&self, folder: &str, files: &[NewFile]) {
         for file in files {

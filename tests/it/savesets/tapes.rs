@@ -248,7 +248,7 @@ fn ansi_files_come_out_with_their_names_and_records() {
         assert_eq!(sandbox.text("out/A_NAME_THAT_IS_VERY_LONG.LIS"), "vfc\n");
         sandbox.run("SELECT disk\nTYPE SPANNED.").ok().says("abcdef\ng\n");
         assert!(
-            sandbox.manifest_by_path()["[000000]NOTES.TXT;3"]["created"]
+            sandbox.manifest_by_path("out")["[000000]NOTES.TXT;3"]["created"]
                 .as_str()
                 .unwrap()
                 .starts_with("1988-02-29")

@@ -8,6 +8,7 @@ pub mod shared;
 pub mod system;
 pub mod volumes;
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -109,6 +110,11 @@ impl Sandbox {
         text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
+    pub fn manifest_by_path(&self, folder: &str) -> BTreeMap<String, Value> {
+        let rows = self.manifest(folder).into_iter();
+        rows.map(|row| (row["path"].as_str().unwrap().to_owned(), row)).collect()
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.path(name).symlink_metadata().is_ok()
     }
@@ -206,6 +212,13 @@ impl Ran {
     #[track_caller]
     pub fn ok(self) -> Self {
         self.status(0)
+    }
+
+    /// Any of the program's own statuses, so no panic and no cap has ended it.
+    #[track_caller]
+    pub fn ends_by_itself(self) -> Self {
+        let holds = matches!(self.status, Some(0 | 1 | 3));
+        self.check(holds, "status 0, 1 or 3")
     }
 
     /// Status 1, with `text` on standard error.

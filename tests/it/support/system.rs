@@ -87,7 +87,7 @@ pub fn twice_initialised() -> Disk {
     disk
 }
 
-fn pointers(extents: &[(usize, usize)]) -> Vec<u8> {
+pub fn pointers(extents: &[(usize, usize)]) -> Vec<u8> {
     extents
         .iter()
         .flat_map(|&(lbn, count)| [count as u8 - 1, 0x40, lbn as u8, (lbn >> 8) as u8])

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use diskblock::device::{BlockDevice, MemoryDevice};
-use diskblock::ods2::{Layout, VolumeBuilder};
+use diskblock::ods2::{Layout, NewFile, VolumeBuilder};
 
 pub fn demo() -> Disk {
     Disk(std::fs::read(super::project().join("images/demo.dsk")).unwrap())
@@ -38,6 +38,12 @@ pub fn framed<R: AsRef<[u8]>>(records: impl IntoIterator<Item = R>) -> Vec<u8> {
     bytes
 }
 
+pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// Stores at `at` the sum of the words before it.
 pub fn seal(block: &mut [u8], at: usize) {
     let words = block[..at].chunks(2).map(|word| u16::from_le_bytes([word[0], word[1]]));
@@ -52,6 +58,15 @@ pub struct Disk(pub Vec<u8>);
 impl Disk {
     pub fn build(blocks: usize, layout: &Layout, fill: impl FnOnce(&mut VolumeBuilder)) -> Self {
         Self(vec![0; blocks * 512]).initialized(layout, fill)
+    }
+
+    /// With `files` in its master directory, from file number 10 on.
+    pub fn of_files(blocks: usize, files: &[NewFile]) -> Self {
+        Self::build(blocks, &Layout::default(), |volume| {
+            for file in files {
+                volume.file(volume.root(), file).unwrap();
+            }
+        })
     }
 
     /// A new volume over whatever the image holds.

@@ -1,7 +1,8 @@
-use diskblock::ods2::Level;
+use diskblock::ods2::{Level, NewFile};
 
 use crate::support::Sandbox;
 use crate::support::office::{ALPHA, BETA_2, LONG, contents, office};
+use crate::support::volumes::Disk;
 
 fn in_office() -> Sandbox {
     Sandbox::with_disk(&office(Level::Two).0)
@@ -133,4 +134,17 @@ fn version_limits_survive_a_copy() {
             sandbox.run(&format!("SELECT {image} /WRITE\nIMPORT beta.dat [TOP]\nANALYZE/DISK"));
         ran.ok().says("[TOP]BETA.DAT;1 was deleted to keep its version limit");
     }
+}
+
+#[test]
+fn delete_frees_no_block_by_the_word_of_a_dead_extension_header() {
+    let long = NewFile { fragmented: true, ..NewFile::binary("A.DAT;1", vec![1; 78 * 512]) };
+    let mut disk = Disk::of_files(400, &[long, NewFile::binary("B.DAT;1", "b")]);
+    let (extension, others) = (disk.header(11), disk.data(12));
+    disk.put(extension, 202, &(others as u16).to_le_bytes());
+    disk.put(extension, 8, &[0, 0]);
+    disk.put(extension, 510, &[0, 0]);
+    let sandbox = Sandbox::with_disk(&disk.0);
+    sandbox.run("SELECT disk /WRITE\nDELETE A.DAT;1").ok();
+    sandbox.run(&format!("SELECT disk\nSHOW BLOCK {others}")).says("allocated").says("B.DAT");
 }

@@ -75,7 +75,10 @@ pub fn unpack(
         Wrapper::Compressed(_) => None,
     });
     Err(match innermost {
-        Some(members) => OpenError::NoSuchMember { path, name: name.into(), members },
+        Some(member) => {
+            let members = [vec![member], unpacker.state.warnings].concat().join("; ");
+            OpenError::NoSuchMember { path, name: name.into(), members }
+        }
         None => OpenError::NotArchive { path },
     })
 }

@@ -1,5 +1,7 @@
 //! The loop that takes commands from the prompt or a script, and decides what a failure means.
 
+mod procedure;
+
 use std::fs::File;
 use std::io::{self, BufReader, IsTerminal};
 
@@ -29,16 +31,16 @@ enum Next {
     End,
 }
 
-pub(super) struct Runner {
-    pub(super) session: Session,
-    pub(super) terminal: Terminal,
-    pub(super) procedure: Procedure,
+struct Runner {
+    session: Session,
+    terminal: Terminal,
+    procedure: Procedure,
     has_prompt: bool,
     has_failed: bool,
     /// Set by a failure that SET NOON must not pass.
-    pub(super) must_stop_scripts: bool,
+    must_stop_scripts: bool,
     /// The line at which the current command of a script starts.
-    pub(super) first_line: usize,
+    first_line: usize,
     /// Further lines of one paste.
     pasted: std::collections::VecDeque<String>,
 }
@@ -67,7 +69,8 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
         runner.conclude(shown);
     }
     let opened = runner.select_image(invocation);
-    if runner.conclude(opened) || has_prompt {
+    let is_opened = runner.conclude(opened);
+    if is_opened || has_prompt {
         let script = if reads_input {
             Script::of_standard_input(runner.terminal.signals.clone())
         } else {
@@ -91,7 +94,7 @@ pub fn run(invocation: &Invocation) -> io::Result<Status> {
 }
 
 impl Runner {
-    pub(super) fn text_stream(&self) -> Stream {
+    fn text_stream(&self) -> Stream {
         if self.session.prefers_json { Stream::Error } else { Stream::Output }
     }
 
@@ -113,7 +116,7 @@ impl Runner {
         }
     }
 
-    pub(super) fn end_script(&mut self) {
+    fn end_script(&mut self) {
         let ended = self.terminal.scripts.borrow_mut().pop();
         self.session.has_exited |= ended.is_some_and(|script| script.stage == Stage::AfterProgram);
     }
@@ -127,7 +130,28 @@ impl Runner {
         if is_first { format!("{mode}{PROMPT}") } else { format!("_{PROMPT}") }
     }
 
-    /// One physical line. None at the end of a script, or when a person gives the line up.
+    /// None if the person gives the line up.
+    fn next_typed_line(&mut self, is_first: bool) -> Option<Next> {
+        if let Some(line) = self.pasted.pop_front() {
+            return Some(Next::Command(line));
+        }
+        self.terminal.signals.clear_interrupt();
+        if !self.has_prompt {
+            return Some(Next::End);
+        }
+        let names = |typed: &str| volume_names(&self.session, typed);
+        match self.terminal.read_line(&self.prompt(is_first), Some(&names)) {
+            Typed::Line(lines) => {
+                self.pasted = lines.split(['\n', '\r']).map(str::to_owned).collect();
+                self.pasted.pop_front().map(Next::Command)
+            }
+            Typed::End if is_first => Some(Next::Command("EXIT".to_owned())),
+            Typed::End | Typed::Abandoned => None,
+            Typed::Gone => Some(Next::End),
+        }
+    }
+
+    /// One physical line, from the innermost script or else from the prompt.
     fn next_line(&mut self, is_first: bool) -> Result<Option<Next>, Failure> {
         let from_script = self
             .terminal
@@ -136,26 +160,7 @@ impl Runner {
             .last_mut()
             .map(|script| (script.next_line(), script.line, script.name.clone()));
         let Some((line, number, name)) = from_script else {
-            if let Some(line) = self.pasted.pop_front() {
-                return Ok(Some(Next::Command(line)));
-            }
-            self.terminal.signals.clear_interrupt();
-            return Ok(
-                match self.has_prompt.then(|| {
-                    self.terminal.read_line(
-                        &self.prompt(is_first),
-                        Some(&|typed| volume_names(&self.session, typed)),
-                    )
-                }) {
-                    Some(Typed::Line(lines)) => {
-                        self.pasted = lines.split(['\n', '\r']).map(str::to_owned).collect();
-                        self.pasted.pop_front().map(Next::Command)
-                    }
-                    Some(Typed::End) if is_first => Some(Next::Command("EXIT".to_owned())),
-                    Some(Typed::End | Typed::Abandoned) => None,
-                    Some(Typed::Gone) | None => Some(Next::End),
-                },
-            );
+            return Ok(self.next_typed_line(is_first));
         };
         if is_first {
             self.first_line = number;
@@ -221,7 +226,7 @@ impl Runner {
         Ok(if command.trim().is_empty() { Next::Nothing } else { Next::Command(command) })
     }
 
-    pub(super) fn perform(&mut self, command: &str) -> Outcome {
+    fn perform(&mut self, command: &str) -> Outcome {
         if let Some(line) = command.strip_prefix('$') {
             return self.perform_dcl(line);
         }
@@ -234,6 +239,8 @@ impl Runner {
         let name = path.display().to_string();
         let mut scripts = self.terminal.scripts.borrow_mut();
         if scripts.len() - usize::from(!self.has_prompt) >= DEEPEST_NESTING {
+            // Under SET NOON, a file that calls itself twice would go on almost for ever.
+            self.must_stop_scripts = true;
             return Err(messages::bad_script(
                 &name,
                 format!("command files are nested more than {DEEPEST_NESTING} deep"),
@@ -247,10 +254,14 @@ impl Runner {
 
     /// Reports how a command ended, stops the scripts if it failed, and returns whether it succeeded.
     fn conclude(&mut self, outcome: Outcome) -> bool {
-        let settled = self.terminal.settle();
+        let mut outcome = outcome.and(self.terminal.settle());
+        // A failure of the log waits until no other would hide it.
+        if outcome.is_ok() {
+            outcome = self.terminal.check_log();
+        }
         let is_cancelled =
             matches!(outcome, Err(Failure::Cancelled)) || self.terminal.signals.is_interrupted();
-        let mut message = match outcome.and(settled) {
+        let mut message = match outcome {
             Ok(()) | Err(Failure::Unread) => return true,
             Err(Failure::Cancelled) if self.terminal.must_stop() => return true,
             Err(Failure::Cancelled) => messages::cancelled(),
@@ -294,6 +305,9 @@ impl Runner {
             _ = self.terminal.say(Stream::Error, &message);
         }
         let _ = self.terminal.settle();
+        if let Err(Failure::Failed(message)) = self.terminal.check_log() {
+            let _ = self.terminal.say(Stream::Error, &message);
+        }
         match (self.has_failed || is_terminated, self.session.is_incomplete) {
             (true, _) => Status::Failed,
             (false, true) => Status::Incomplete,

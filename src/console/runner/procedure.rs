@@ -1,7 +1,7 @@
 //! Running the `$` lines of a VMS command procedure.
 
-use super::input::Stage;
-use super::runner::Runner;
+use super::Runner;
+use crate::console::input::Stage;
 use crate::dcl::procedure::Step;
 use crate::device::BLOCK_SIZE;
 use crate::session::{Frontend, Outcome, Stream, messages};
