@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::backing::Backing;
 use super::cd;
 use super::floppy::Floppy;
+use super::near_reads::NearReads;
 use super::numbers::BLOCK_BYTES;
 use super::run::{Run, Source, Table};
 use crate::device::Suspect;
@@ -133,9 +134,13 @@ impl Layout {
     }
 
     pub fn read(&self, file: &Backing, start: u64, buffer: &mut [u8]) -> io::Result<()> {
-        for (position, run) in self.runs(file, start..start + buffer.len() as u64) {
-            let part = &mut buffer[(position - start) as usize..][..run.length as usize];
+        let (length, mut near) = (buffer.len() as u64, NearReads::of(file));
+        let mut rest = buffer;
+        for (_, run) in self.runs(file, start..start + length) {
+            let part;
+            (part, rest) = rest.split_at_mut(run.length as usize);
             match run.source {
+                Source::File(at) if run.length < length => near.add(at, part)?,
                 Source::File(at) => file.read(at, part)?,
                 Source::Swapped(at) => {
                     file.read(at, part)?;
@@ -152,7 +157,7 @@ impl Layout {
                 Source::Lost(cause) => return Err(cause),
             }
         }
-        Ok(())
+        near.finish()
     }
 
     pub fn is_writable_in_place(&self) -> bool {

@@ -9,6 +9,7 @@ mod floppy;
 mod imagedisk;
 mod layout;
 mod limits;
+mod near_reads;
 mod numbers;
 mod open;
 mod options;
