@@ -3,11 +3,13 @@
 //! A count is a small number, so it has a byte that text has not. If the chain is right, the
 //! counts and the padding account for all such bytes of the block, and no record need be looked at.
 
+use std::hint::select_unpredictable;
+
 use multiversion::multiversion;
 
 use crate::device::{BLOCK_SIZE, Block};
 use crate::rms::{MAX_RECORD, NEXT_BLOCK};
-use crate::vms::bytes::{byte, is_zero, slice, word};
+use crate::vms::bytes::{byte, slice, word};
 
 /// From here on, a count could as well be two characters of text.
 const AMBIGUOUS_COUNT: u16 = 0x700;
@@ -26,15 +28,27 @@ pub const fn is_odd(byte: u8) -> bool {
     (byte.wrapping_add(1) <= 7) | ((byte ^ 0x1B).wrapping_sub(1) < 15)
 }
 
-/// The same as a number, for the loop that runs once for each record.
-static ODD: [u8; 256] = {
-    let (mut table, mut byte) = ([0; 256], 0);
+/// The loop that runs once for each record keeps three counts in one number: odd bytes in its low
+/// word, and these above them.
+const ONE_CONTROLLED: u32 = 1 << 16;
+const ONE_RECORD: u32 = 1 << 24;
+
+/// What each byte adds to that number, and what it adds as the second byte of a record.
+static WORTH: [[u32; 256]; 2] = {
+    let (mut table, mut byte) = ([[0; 256]; 2], 0);
     while byte < 256 {
-        table[byte] = is_odd(byte as u8) as u8;
+        table[0][byte] = is_odd(byte as u8) as u32;
+        table[1][byte] = table[0][byte] + ONE_RECORD;
         byte += 1;
     }
+    table[1][PRINT_RETURN as usize] += ONE_CONTROLLED;
     table
 };
+
+#[inline]
+fn one_if_odd(byte: u8) -> u32 {
+    WORTH[0][usize::from(byte)]
+}
 
 #[inline]
 pub fn count_odd(bytes: &[u8]) -> u16 {
@@ -75,6 +89,19 @@ pub fn first_odd(block: &Block) -> Option<usize> {
     None
 }
 
+/// The bytes up to the last one that is not zero.
+#[multiversion(targets("x86_64+avx2"))]
+fn length_in_use(block: &Block) -> usize {
+    let lines = block.as_chunks::<64>().0;
+    let has_data = |line: &[u8; 64]| {
+        line.as_chunks().0.iter().fold(0, |any, bytes| any | u64::from_ne_bytes(*bytes)) != 0
+    };
+    let Some(last) = lines.iter().rposition(has_data) else { return 0 };
+    let words = lines[last].as_chunks::<8>().0;
+    let at = words.iter().rposition(|word| *word != [0; 8]).unwrap_or(0);
+    64 * last + 8 * at + 8 - u64::from_le_bytes(words[at]).leading_zeros() as usize / 8
+}
+
 /// What one pass over a block tells.
 #[derive(Debug, Clone, Copy)]
 pub struct Tally {
@@ -86,14 +113,9 @@ pub struct Tally {
 impl Tally {
     #[inline]
     pub fn of(block: &Block) -> Self {
-        let words = block.as_chunks::<8>().0;
-        let odd = count_odd_in_block(block);
-        if odd == BLOCK_SIZE as u16 && is_zero(block) {
-            return Self { odd, used: 0 };
-        }
-        let used = words.iter().rposition(|word| *word != [0; 8]).map_or(0, |at| {
-            8 * at + 8 - u64::from_le_bytes(words[at]).leading_zeros() as usize / 8
-        });
+        // Few blocks end in zeros, and those mostly in many.
+        let used = if block[BLOCK_SIZE - 1] == 0 { length_in_use(block) } else { BLOCK_SIZE };
+        let odd = if used == 0 { BLOCK_SIZE as u16 } else { count_odd_in_block(block) };
         Self { odd, used: used as u16 }
     }
 
@@ -143,12 +165,13 @@ impl Step {
 /// two may be carriage control, and the last may be anything.
 #[inline]
 fn excused(block: &Block, from: usize, to: usize) -> u16 {
-    let odd_at = |at: usize| u16::from(block.get(at).is_some_and(|&byte| is_odd(byte)));
+    let odd_at = |at: usize| one_if_odd(*block.get(at).unwrap_or(&b' ')) as u16;
     odd_at(from) + odd_at(from + 1) + odd_at(to - 1) * u16::from(to > from + 2)
 }
 
 /// The chain whose next count is at byte `entry`, if the block holds text records from there on.
-#[inline]
+/// It is inlined because a step that is returned through memory stalls its reader.
+#[inline(always)]
 pub fn walk(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
     // Most tries end here.
     let first =
@@ -160,29 +183,30 @@ pub fn walk(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
 /// bytes that they account for.
 #[inline]
 fn follow_inner(block: &Block, used: usize, mut at: usize, step: &mut Step) -> (usize, u16) {
-    let odd = |byte: u8| u16::from(ODD[usize::from(byte)]);
-    let (mut accounted, mut blanks) = (0, 0);
-    while at < used.min(BLOCK_SIZE - 3) {
-        let count = usize::from(u16::from_le_bytes([block[at], block[at + 1]]));
+    let (end, mut sums) = (used.min(BLOCK_SIZE - 3), 0);
+    let (mut blanks, mut most_blanks) = (0_u32, 0);
+    while at < end {
+        let count = usize::from(word(block, at));
         let next = (at + count + 3) & !1;
         if next > BLOCK_SIZE {
             break;
         }
-        // Arithmetic in place of tests, since no processor can guess which lines are empty.
-        let has_data = u16::from(count > 0);
+        // There are no branches here, since no processor can guess which lines are empty.
+        let last = select_unpredictable(count > 2, one_if_odd(block[next - 1]), 0);
+        let data = one_if_odd(block[at + 2]) + WORTH[1][usize::from(block[at + 3])] + last;
         // The high byte of so small a count is always odd.
-        accounted += odd(block[at]) + 1;
-        accounted += has_data * (odd(block[at + 2]) + odd(block[at + 3]));
-        accounted += u16::from(count > 2) * odd(block[next - 1]);
-        blanks = (blanks + 1) * (1 - has_data);
-        step.blank_lines = step.blank_lines.max(blanks);
-        step.records += has_data;
-        step.controlled += has_data * u16::from(block[at + 3] == PRINT_RETURN);
+        sums += one_if_odd(count as u8) + 1 + select_unpredictable(count > 0, data, 0);
+        blanks = select_unpredictable(count > 0, 0, blanks + 1);
+        most_blanks = most_blanks.max(blanks);
         at = next;
     }
-    (at, accounted)
+    step.blank_lines = most_blanks as u16;
+    step.records = (sums / ONE_RECORD) as u16;
+    step.controlled = (sums % ONE_RECORD / ONE_CONTROLLED) as u16;
+    (at, sums as u16)
 }
 
+#[inline(always)]
 fn follow(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
     let mut step = Step::EMPTY;
     let (mut at, mut accounted) = follow_inner(block, tally.used.into(), entry, &mut step);
@@ -192,7 +216,8 @@ fn follow(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
     let count = usize::from(word(block, at));
     if at < usize::from(tally.used) && count <= MAX_RECORD {
         let next = (at + count + 3) & !1;
-        accounted += count_odd(&block[at..at + 2]) + excused(block, at + 2, next);
+        accounted += (one_if_odd(count as u8) + one_if_odd((count >> 8) as u8)) as u16;
+        accounted += excused(block, at + 2, next);
         step.records += 1;
         step.controlled += u16::from(byte(block, at + 3) == PRINT_RETURN);
         at = next;
@@ -214,13 +239,16 @@ fn follow(block: &Block, tally: Tally, entry: usize) -> Option<Step> {
 
 /// The text records from `entry` up to whatever else the block holds, if there are `fewest` or more.
 #[inline]
-pub fn walk_to_break(block: &Block, entry: usize, fewest: u16) -> Option<Step> {
+pub fn walk_to_break(block: &Block, tally: Tally, entry: usize, fewest: u16) -> Option<Step> {
     const SHORTEST_TEXT: usize = 24;
     let (mut step, mut at, mut text) = (Step::EMPTY, entry, 0);
-    while at < BLOCK_SIZE {
-        let count = usize::from(u16::from_le_bytes([block[at], block[at | 1]]));
+    if usize::from(tally.used - tally.odd_in_use()) < SHORTEST_TEXT {
+        return None;
+    }
+    while at < usize::from(tally.used) {
+        let count = usize::from(word(block, at));
         let Some(data) = block.get(at + 2..at + 2 + count) else { break };
-        if count_odd(slice(data, 2, count)) > 0 {
+        if slice(data, 2, count).iter().any(|&byte| is_odd(byte)) {
             break;
         }
         at += 2 + count.next_multiple_of(2);

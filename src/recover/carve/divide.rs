@@ -6,7 +6,7 @@ use super::chain::{Exit, is_odd};
 use super::find::{Ending, Find, Kind, Need};
 use super::format::{Declared, Format};
 use super::ground::{BLOCK, Ground};
-use super::pieces::{Counted, Nature, Piece, Plain, SLACK};
+use super::pieces::{self, Counted, Nature, Piece, Plain, SLACK};
 use super::records::{self, Followed};
 use super::text::Lines;
 use super::{image, object, prologue, trailer};
@@ -179,8 +179,8 @@ impl Divider<'_> {
     /// The last extent of a relative or indexed file was rounded up to the clusters of the disk
     /// that it was made on. The bitmap shows that as blank blocks which are not free.
     fn with_spare(&self, start: Lbn, end: Lbn) -> Lbn {
-        let later = self.pieces.partition_point(|piece| piece.blocks.end <= end);
-        let next = self.pieces.get(later).map_or(self.end, |piece| piece.blocks.start).max(end);
+        let later = pieces::ending_after(self.pieces, end);
+        let next = later.first().map_or(self.end, |piece| piece.blocks.start).max(end);
         let is_allocated = self.ground.is_free(start) == Some(false);
         let limit = if is_allocated { end + LONGEST_BLANK } else { self.ground.next_boundary(end) };
         self.ground.reach(Lbn(end.0 - 1)..next.min(limit)).max(end)
@@ -439,11 +439,14 @@ impl Divider<'_> {
 /// What the file at `start` says of itself, if its format has a place for that.
 fn declared(ground: &Ground, format: Format, start: Lbn) -> Option<Declared> {
     let header = |blocks: fn(&[u8]) -> u64| {
-        let first = ground.read(start, 1);
-        match blocks(&first) {
-            ..=1 => first,
-            blocks => ground.read(start, blocks),
+        // Most have one block or two, and a second read costs more than a longer one.
+        let mut bytes = ground.read(start, 2);
+        match blocks(&bytes) {
+            ..=1 => bytes.truncate(BLOCK as usize),
+            2 => {}
+            blocks => bytes = ground.read(start, blocks),
         }
+        bytes
     };
     Some(match format {
         Format::VaxImage => image::of_vax(&header(image::vax_header_blocks)),

@@ -33,14 +33,11 @@ pub struct Look {
 }
 
 impl Look {
-    pub fn at_each(blocks: &[Block]) -> Vec<Self> {
-        let mut before = Appearance::Blank;
-        let look = |block| {
-            let tally = Tally::of(block);
-            before = appearance(block, tally, before);
-            Self { tally, appearance: before }
-        };
-        blocks.iter().map(look).collect()
+    /// `before` is what the block before it looked like.
+    #[inline]
+    pub fn at(block: &Block, before: Appearance) -> Self {
+        let tally = Tally::of(block);
+        Self { tally, appearance: appearance(block, tally, before) }
     }
 }
 
@@ -103,18 +100,19 @@ fn structure(block: &Block) -> Option<Appearance> {
     }
 }
 
+#[inline]
 fn appearance(block: &Block, tally: Tally, before: Appearance) -> Appearance {
     if tally.used == 0 {
         return Appearance::Blank;
-    }
-    if let Some(format) = format_of(block) {
-        return Appearance::Signed(format);
     }
     // A table of small numbers makes a chain too, but one with little text in it.
     let text = tally.used - tally.odd_in_use();
     let has_text = text >= SHORTEST_TEXT && text >= tally.used / 4;
     if has_text && let Some(counted) = continued(block, tally, before) {
         return counted;
+    }
+    if let Some(format) = format_of(block) {
+        return Appearance::Signed(format);
     }
     let first_odd = if has_text && tally.odd > 0 { chain::first_odd(block) } else { None };
     let chain = first_odd.and_then(|odd| counted(block, tally, odd));
@@ -143,7 +141,7 @@ fn last_resort(
         |(entry, step): &(u16, Step)| step.records > 2 || step.strays == 0 && *entry >= 8;
     if let Some((entry, step)) = chain.filter(is_shown) {
         Appearance::Counted(entry, step)
-    } else if let Some(step) = chain::walk_to_break(block, 0, 3) {
+    } else if let Some(step) = chain::walk_to_break(block, tally, 0, 3) {
         Appearance::Counted(0, step)
     } else if first_odd.is_some_and(|odd| is_padded_text(&block[..tally.used.into()], odd)) {
         Appearance::Plain

@@ -5,12 +5,16 @@ use std::ops::Range;
 use super::chain::{self, Exit, Step};
 use super::format::Format;
 use super::look::{Appearance, Look};
+use super::signature::has_set_mark;
 use super::text::{Lines, Subject, mentions};
-use crate::device::{BLOCK_SIZE, Block, Lbn};
+use crate::device::{BLOCK_SIZE, Block, Lbn, length_of};
+use crate::host::prefetch;
 use crate::vms::bytes::{long, word};
 
 /// So many zeros at the end of a block may be the end of a file.
 pub const SLACK: u16 = 8;
+/// Memory delivers a block in the time that it takes to look at so many.
+const BLOCKS_AHEAD: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Counted {
@@ -66,6 +70,8 @@ pub struct Piece {
     pub zeros: u16,
     /// See [`mentions`].
     pub mentions: [u32; 2],
+    /// Whether any of its blocks starts as those of a save set do.
+    pub has_set_mark: bool,
 }
 
 impl Piece {
@@ -98,10 +104,17 @@ impl Piece {
         let is_start =
             matches!(nature, Nature::Plain(_) | Nature::Counted(Counted { entry: 0, .. }));
         let mentions = if is_start { mentions(block) } else { [0; 2] };
-        Some(Self { blocks: lbn..lbn + 1, nature, zeros: look.tally.zeros_at_end(), mentions })
+        Some(Self {
+            blocks: lbn..lbn + 1,
+            nature,
+            zeros: look.tally.zeros_at_end(),
+            mentions,
+            has_set_mark: has_set_mark(block),
+        })
     }
 
     /// Takes in the block after its last, if that carries it on.
+    #[inline]
     fn grow(&mut self, block: &Block, look: Look) -> bool {
         let goes_on = match (&mut self.nature, look.appearance) {
             (_, Appearance::Blank | Appearance::Signed(_)) => false,
@@ -130,6 +143,7 @@ impl Piece {
         };
         if goes_on {
             (self.blocks.end, self.zeros) = (self.blocks.end + 1, look.tally.zeros_at_end());
+            self.has_set_mark |= has_set_mark(block);
         }
         goes_on
     }
@@ -151,10 +165,17 @@ impl Piece {
         Self {
             blocks: start.max(self.blocks.start)..self.blocks.end,
             nature: if is_cut { Nature::Binary(0) } else { self.nature },
-            zeros: self.zeros,
             mentions: if is_cut { [0; 2] } else { self.mentions },
+            ..*self
         }
     }
+}
+
+pub fn ending_after(pieces: &[Piece], lbn: Lbn) -> &[Piece] {
+    let Some(first) = pieces.first() else { return pieces };
+    // Each has a block at least, so the search need not range over the whole stretch.
+    let near = &pieces[..pieces.len().min(length_of(&(first.blocks.start..lbn)) as usize)];
+    &pieces[near.partition_point(|piece| piece.blocks.end <= lbn)..]
 }
 
 fn ends_line(block: &Block) -> bool {
@@ -178,7 +199,8 @@ fn next_step(counted: &Counted, block: &Block, look: Look) -> Option<Step> {
     if !chain::is_end_of_record(block, entry, counted.lines == Lines::Vfc) {
         return None;
     }
-    chain::walk(block, look.tally, entry).or_else(|| chain::walk_to_break(block, entry, 1))
+    chain::walk(block, look.tally, entry)
+        .or_else(|| chain::walk_to_break(block, look.tally, entry, 1))
 }
 
 /// Adds the block at `lbn` to the last of `pieces`, if it carries that on.
@@ -198,9 +220,15 @@ pub struct Gathered {
 
 impl Gathered {
     pub fn of(first: Lbn, blocks: &[Block]) -> Self {
-        let looks = Look::at_each(blocks);
-        let (mut pieces, mut structures) = (Vec::new(), Vec::new());
-        for (index, (block, &look)) in blocks.iter().zip(&looks).enumerate() {
+        let (mut looks, mut before) = (Vec::with_capacity(blocks.len()), Appearance::Blank);
+        let (mut pieces, mut structures) = (Vec::with_capacity(blocks.len() / 2), Vec::new());
+        for (index, block) in blocks.iter().enumerate() {
+            if let Some(ahead) = blocks.get(index + BLOCKS_AHEAD) {
+                prefetch(ahead);
+            }
+            let look = Look::at(block, before);
+            looks.push(look);
+            before = look.appearance;
             if matches!(look.appearance, Appearance::Structure(_) | Appearance::Directory) {
                 structures.push((index, look.appearance));
             }

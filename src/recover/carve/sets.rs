@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::find::{Ending, Find, Joint, Kind};
 use super::format::Format;
 use super::ground::{BLOCK, Ground};
-use super::pieces::{Nature, Piece};
+use super::pieces::{self, Nature, Piece};
+use crate::device::stream::Stream;
 use crate::device::{BlockDevice, Lbn};
-use crate::device::{length_of, stream::Stream};
 use crate::progress::{Cancelled, Progress};
 use crate::saveset::{self, Finding, SaveSet, Sighting};
 
@@ -66,14 +66,14 @@ impl Growing {
     }
 }
 
-/// `pieces` start no later than `lbn`.
-fn is_text(pieces: &[Piece], lbn: Lbn) -> bool {
-    // Each has a block at least, so the search need not range over the whole stretch.
-    let pieces =
-        &pieces[..pieces.len().min(length_of(&(pieces[0].blocks.start..lbn)) as usize + 1)];
-    pieces.get(pieces.partition_point(|piece| piece.blocks.end <= lbn)).is_some_and(|piece| {
-        piece.blocks.start <= lbn && matches!(piece.nature, Nature::Counted(_) | Nature::Plain(_))
-    })
+/// Whether the scan leaves it open that a block of a set starts at `lbn`.
+fn may_be_header(pieces: &[Piece], lbn: Lbn) -> bool {
+    match pieces::ending_after(pieces, lbn).first() {
+        Some(piece) if piece.blocks.start <= lbn => {
+            piece.has_set_mark && !matches!(piece.nature, Nature::Counted(_) | Nature::Plain(_))
+        }
+        _ => true,
+    }
 }
 
 /// Finds the sets among `pieces`, and takes their blocks out of the open ones.
@@ -84,8 +84,9 @@ pub fn take(ground: &mut Ground, pieces: &[Piece]) -> Vec<Find> {
         if matches!(piece.nature, Nature::Signed(Format::SaveSet))
             && start >= done
             && ground.spend(BLOCKS_TRIED)
-            && let Some(stretch) =
-                saveset::stretch_at(&ground.device, start, |lbn| !is_text(&pieces[place..], lbn))
+            && let Some(stretch) = saveset::stretch_at(&ground.device, start, |lbn| {
+                may_be_header(&pieces[place..], lbn)
+            })
             && (stretch.identity.block_size as u64).is_multiple_of(BLOCK)
             && stretch.bytes >= stretch.identity.block_size as u64
         {

@@ -11,6 +11,12 @@ const LIBRARY_SANITY: [u32; 3] = [233_579_905, 319_232_342, 233_579_911];
 /// The first longword of a DECwindows server font: the digits of pi.
 const FONT_SANITY: u32 = 31_415_926;
 
+/// Each block of a save set starts with the size of its header.
+#[inline]
+pub fn has_set_mark(block: &Block) -> bool {
+    word(block, 0) == 256
+}
+
 #[inline]
 pub fn format_of(block: &Block) -> Option<Format> {
     Some(match block {
@@ -31,7 +37,7 @@ pub fn format_of(block: &Block) -> Option<Format> {
         [b'O', b'p', ..] if block.starts_with(b"OpenVMS DCX PCSI") => Format::CompressedKit,
         _ if long(block, 0) == FONT_SANITY => Format::Font,
         _ if LIBRARY_SANITY.contains(&long(block, 4)) => Format::Library(block[0]),
-        _ if word(block, 0) == 256 && saveset::begins_set(block) => Format::SaveSet,
+        _ if has_set_mark(block) && saveset::begins_set(block) => Format::SaveSet,
         _ if image::is_vax(block) => Format::VaxImage,
         _ if image::is_alpha(block) => Format::AlphaImage,
         _ => return object::format(block).or_else(|| prologue::format(block)),

@@ -27,8 +27,10 @@ fn keep_open(ground: &Ground, pieces: &mut Vec<Piece>) {
         }
         false
     });
-    pieces.extend(parts);
-    pieces.sort_by_key(|piece| piece.blocks.start);
+    if !parts.is_empty() {
+        pieces.extend(parts);
+        pieces.sort_by_key(|piece| piece.blocks.start);
+    }
 }
 
 /// The files, in the order of the disk. The pieces all lie before `end`.

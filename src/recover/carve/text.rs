@@ -111,7 +111,10 @@ pub fn name_hash(name: &[u8]) -> u32 {
 /// procedures and programs mention their own name there.
 pub fn mentions(block: &[u8]) -> [u32; 2] {
     let start = slice(block, 0, 256);
-    let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || matches!(byte, b'$' | b'_' | b'-');
+    // Without short cuts, which the processor could not foresee.
+    let is_part = |&&byte: &&u8| {
+        byte.is_ascii_alphanumeric() | (byte == b'$') | (byte == b'_') | (byte == b'-')
+    };
     let mut names = memchr::memchr_iter(b'.', start).filter_map(|dot| {
         let stem = start[..dot].iter().rev().take_while(is_part).count();
         let file_type = start[dot + 1..].iter().take_while(is_part).count();
