@@ -2,14 +2,23 @@
 
 use memchr::memmem;
 
-use super::session::Scratch;
+use super::session::{Scratch, one_of};
 use crate::device::BLOCK_SIZE;
 use crate::saveset::store_sums;
 use crate::vms::bytes::{checksum, long};
 
 /// In the header of a save set's block.
 const BLOCK_SIZE_FIELD: usize = 40;
-const TOUR: &str = "SHOW\nSHOW /JSON\nDIRECTORY /FULL\nANALYZE\nSEARCH *.*;* tide\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6\nEXTRACT *.*;* out\nREAD 1";
+const TOURS: [&str; 4] = [
+    "SHOW\nSHOW /JSON\nANALYZE\nREAD 1",
+    "DIRECTORY /FULL",
+    "SEARCH *.*;* tide\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6",
+    "EXTRACT *.*;* out",
+];
+const ODS1_TOURS: [&str; 2] = [
+    "EXTRACT /DELETED *.*;* out\nDIRECTORY /LBN=22\nSHOW BLOCK 22",
+    "READ /FID=4\nDUMP /HEADER\nDUMP /HOME /BLOCK=1 /JSON\nDUMP /DIRECTORY",
+];
 
 /// The first byte says which blocks get their sums put right, or hardly any input would get past them.
 pub fn save_set(bytes: &[u8]) {
@@ -21,8 +30,8 @@ pub fn save_set(bytes: &[u8]) {
             store_sums(block);
         }
     }
-    Scratch::with(&[("disk", &set)])
-        .run(&format!("SELECT disk\n{TOUR}\nSELECT /SAVE_SET *.*\nDIRECTORY"));
+    let tour = one_of(&[&TOURS[..], &["SELECT /SAVE_SET *.*\nDIRECTORY"]].concat(), bytes);
+    Scratch::with(&[("disk", &set)]).run(&format!("SELECT disk\n{tour}"));
 }
 
 pub fn tape(bytes: &[u8]) {
@@ -33,10 +42,11 @@ pub fn tape(bytes: &[u8]) {
             store_sums(block);
         }
     }
+    let tour = one_of(&TOURS, bytes);
     match memmem::find(bytes, b"REEL") {
         Some(at) => Scratch::with(&[("disk", &reels[..at]), ("second", &reels[at + 4..])])
-            .run(&format!("SELECT disk,second\n{TOUR}")),
-        None => Scratch::with(&[("disk", &reels)]).run(&format!("SELECT disk\n{TOUR}")),
+            .run(&format!("SELECT disk,second\n{tour}")),
+        None => Scratch::with(&[("disk", &reels)]).run(&format!("SELECT disk\n{tour}")),
     };
 }
 
@@ -48,9 +58,9 @@ pub fn ods1(bytes: &[u8]) {
         let sum = checksum(&block[..510]);
         block[510..].copy_from_slice(&sum.to_le_bytes());
     }
-    let more = "EXTRACT /DELETED *.*;* out\nREAD /FID=4\nDUMP /HEADER\nDUMP /HOME /BLOCK=1 /JSON\nDUMP /DIRECTORY\nDIRECTORY /LBN=22\nSHOW BLOCK 22";
-    Scratch::with(&[("disk", &disk)])
-        .run(&format!("SELECT disk\n{TOUR}\n{more}\nSELECT disk /SCAN\n{TOUR}"));
+    let mode = if bytes.last().is_some_and(|last| last % 2 == 1) { "/SCAN" } else { "" };
+    let tour = one_of(&[&TOURS[..], &ODS1_TOURS].concat(), bytes);
+    Scratch::with(&[("disk", &disk)]).run(&format!("SELECT disk {mode}\n{tour}"));
 }
 
 #[cfg(test)]
@@ -65,7 +75,7 @@ mod tests {
             (state >> 8) as usize % limit
         };
         let used: Vec<_> = (0..seed.len()).filter(|&at| seed[at] != 0).collect();
-        for _ in 0..50 {
+        for _ in 0..150 {
             let mut bytes = seed.to_vec();
             for _ in 0..=below(12) {
                 let at = (used[below(used.len())] + below(4)).min(seed.len() - 1);

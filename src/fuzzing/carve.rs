@@ -1,6 +1,6 @@
 //! The carver, on bytes without any structure.
 
-use super::session::Scratch;
+use super::session::{Scratch, one_of};
 use crate::device::BLOCK_SIZE;
 
 /// How the formats start that chance would not find. The first byte of a block picks one.
@@ -17,6 +17,13 @@ const STARTS: [&[u8]; 10] = [
     b"\x03\0\0\0\0\0\0\0\0\x02\0\0\x30\x01\0\0",
 ];
 
+const TOURS: [&str; 4] = [
+    "SELECT disk /NOMAP /FORMAT=RAW\nCARVE /LIST",
+    "SELECT disk /NOMAP /FORMAT=RAW\nCARVE /LIST /STRING=\"a b\"",
+    "SELECT disk /NOMAP /FORMAT=RAW\nCARVE out",
+    "SELECT disk /SCAN /FORMAT=RAW\nCARVE /BINARY out",
+];
+
 pub fn tour(bytes: &[u8]) {
     let mut disk = bytes.to_vec();
     disk.resize(disk.len().next_multiple_of(BLOCK_SIZE) + BLOCK_SIZE, 0);
@@ -28,8 +35,7 @@ pub fn tour(bytes: &[u8]) {
             None => {}
         }
     }
-    let script = "SELECT disk /NOMAP\nCARVE /LIST\nCARVE /LIST /STRING=\"a b\"\nCARVE out\nSELECT disk /SCAN\nCARVE /BINARY out";
-    Scratch::with(&[("disk", &disk)]).run(script);
+    Scratch::with(&[("disk", &disk)]).run(one_of(&TOURS, bytes));
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ mod writing;
 
 use std::io::{self, Cursor};
 
-use session::Scratch;
+use session::{Scratch, one_of};
 
 use crate::device::BLOCK_SIZE;
 use crate::rms::{self, RecordAttributes};
@@ -49,11 +49,11 @@ pub const TARGETS: [(&str, Target); 22] = [
 fn block(bytes: &[u8]) {
     let mut block = bytes.to_vec();
     block.resize(BLOCK_SIZE, 0);
-    let dumps = ["AUTO", "HEADER", "HOME", "SCB", "DIRECTORY"]
-        .map(|form| format!("DUMP /{form}\nDUMP /{form} /JSON\n"))
-        .concat();
+    let forms = ["/AUTO", "/HEADER", "/HOME", "/SCB", "/DIRECTORY"];
+    let dumps = forms.map(|form| format!("DUMP {form}\nDUMP {form} /JSON"));
     let edits = "EXAMINE FI2$Q_CREDATE\nEXAMINE FI5$T_FILENAMEXT\nDEPOSIT FI2$T_FILENAME A_NAME_OF_MORE_THAN_TWENTY.DAT;1\nDEPOSIT FI5$T_FILENAME A.B;1";
-    Scratch::with(&[("disk", &block)]).run(&format!("RESTORE disk\n{dumps}EDIT\n{edits}"));
+    let tours: Vec<_> = dumps.iter().map(String::as_str).chain(["EDIT", edits]).collect();
+    Scratch::with(&[("disk", &block)]).run(&format!("RESTORE disk\n{}", one_of(&tours, bytes)));
 }
 
 fn records(bytes: &[u8]) {
@@ -93,7 +93,11 @@ fn journal(bytes: &[u8]) {
         at += 32 + length.next_multiple_of(32);
     }
     let disk = [0x11, 0xAA, 0x11, 0xAA].map(|byte| [byte; BLOCK_SIZE]).concat();
-    let script = "SELECT disk /NOMAP /WRITE\nSHOW HISTORY\nUNDO /ALL\nUNDO /ALL /OVERRIDE\nWRITE 2\nSELECT disk /NOMAP /DRAFT=draft\nSHOW CHANGES\nSEARCH /BYTE=1\nUNDO\nCOMMIT";
+    let tours = [
+        "SELECT disk /NOMAP /WRITE\nSHOW HISTORY\nUNDO /ALL\nUNDO /ALL /OVERRIDE\nWRITE 2",
+        "SELECT disk /NOMAP /DRAFT=draft\nSHOW CHANGES\nSEARCH /BYTE=1\nUNDO\nCOMMIT",
+    ];
+    let script = one_of(&tours, bytes);
     Scratch::with(&[("disk", &disk), ("disk.undo", &log), ("draft", &log)]).run(script);
 }
 

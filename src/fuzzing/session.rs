@@ -18,6 +18,11 @@ const MOST_OUTPUT: usize = 256 << 20;
 /// For the study of a fault: shows each command and its output, and keeps the folder.
 static IS_TRACED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("DISKBLOCK_TRACE").is_some());
 
+/// The one of `tours` that an input takes. A run is then short, and all tours share its parser.
+pub fn one_of<'a>(tours: &[&'a str], input: &[u8]) -> &'a str {
+    tours[crc32fast::hash(input) as usize % tours.len()]
+}
+
 pub struct Scratch {
     folder: tempfile::TempDir,
     printed: Cell<usize>,
