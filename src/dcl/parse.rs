@@ -277,14 +277,14 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// The last parameter so far, if it is a list.
+    fn open_list(&self) -> Option<usize> {
+        let last = self.command.parameters.len().checked_sub(1)?;
+        self.command.syntax.parameters[last].is_list.then_some(last)
+    }
+
     fn further_item(&mut self) -> Result<(), SyntaxError> {
-        let last = self
-            .command
-            .parameters
-            .len()
-            .checked_sub(1)
-            .filter(|&last| self.command.syntax.parameters[last].is_list);
-        let last = last.ok_or_else(|| {
+        let last = self.open_list().ok_or_else(|| {
             self.error(
                 SyntaxFault::Malformed,
                 "A list is not allowed here; a qualifier's list goes in parentheses",
@@ -292,6 +292,21 @@ impl<'a> Reader<'a> {
         })?;
         self.rest = self.rest[1..].trim_start();
         self.parameter(last)
+    }
+
+    /// Whether a comma in the value of the qualifier `name` leads to the next item of a list, as in
+    /// `a.dsk/BADMAP=a.map,b.dsk/BADMAP=b.map`. A path may have a comma of its own.
+    fn is_value_before_item(&self, name: &str) -> bool {
+        let (syntax, rest) = (self.command.syntax, self.rest);
+        let is_same = |at: usize| {
+            let Ok((after, typed)) = qualifier_name(&rest[at..]) else { return false };
+            equals(after).is_ok()
+                && resolve_qualifier(syntax, typed, 0).is_ok_and(|(other, _)| other.name == name)
+        };
+        let word = rest.split(char::is_whitespace).next().unwrap_or(rest);
+        self.open_list().is_some()
+            && word.contains(',')
+            && (word.ends_with(',') || rest.match_indices('/').any(|(at, _)| is_same(at)))
     }
 
     fn qualifier(&mut self) -> Result<(), SyntaxError> {
@@ -318,7 +333,7 @@ impl<'a> Reader<'a> {
                 );
             }
             (Takes::Required(kind) | Takes::Optional(kind), Some(_)) => {
-                self.values(kind, false, false)?
+                self.values(kind, self.is_value_before_item(name), false)?
             }
             (_, None) => Vec::new(),
         };

@@ -121,3 +121,21 @@ fn a_file_across_members_is_undeleted_and_undone_as_one_step() {
         ["a", "b", "c"].into_iter().zip(&members).all(|(name, disk)| sandbox.read(name) == disk.0)
     );
 }
+
+#[test]
+fn each_member_gets_the_mapfile_that_follows_it_however_the_list_is_spaced() {
+    let members = members();
+    let sandbox = with(&members);
+    for (name, lbn) in [("a.map", 150), ("b.map", 151), ("x,y.map", 152)] {
+        sandbox.write(name, members[0].mapfile(&[lbn]));
+    }
+    for list in [
+        "c,a/BADMAP=a.map,b/BADMAP=b.map",
+        "a /BADMAP=a.map, b /BADMAP=b.map, c",
+        "a /BADMAP=a.map,b /BAD=b.map, c",
+    ] {
+        let script = format!("SELECT {list}\nREAD 151\nSET MEMBER 2\nREAD 150\nREAD 151");
+        sandbox.run(&script).fails("not rescued").warns("line 5");
+    }
+    sandbox.run("SELECT a /BADMAP=x,y.map\nREAD 152").fails("not rescued");
+}

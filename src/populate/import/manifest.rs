@@ -31,7 +31,6 @@ struct Alias {
 struct Line {
     manifest_version: u32,
     path: String,
-    directory: bool,
     alias_of: Option<String>,
     record_attributes: Option<String>,
     owner: String,
@@ -176,7 +175,7 @@ impl Reader<'_> {
         if self.top.is_none() && host.as_ref().is_some_and(|host| host.parent().is_some()) {
             self.top = levels.get(..self.within.components().count()).map(<[String]>::to_vec);
         }
-        let links = line.aliases.iter().filter(|_| !line.directory);
+        let links = line.aliases.iter();
         let links: Vec<_> =
             links.filter_map(|alias| self.host_path(alias.host_path.as_ref())).collect();
         self.manifest.alias_paths.extend(links);

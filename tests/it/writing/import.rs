@@ -149,3 +149,14 @@ fn an_older_manifest_gives_its_acls_and_a_bad_one_is_named() {
     sandbox.write("out/diskblock-manifest.jsonl", lines.replace("\"owner\":\"[", "\"owner\":\"x["));
     sandbox.refuses("IMPORT out", "\"owner\" is malformed");
 }
+
+#[test]
+fn the_link_that_stands_for_a_directory_alias_is_no_file_of_its_own() {
+    for level in [2, 5] {
+        let script = format!(
+            "EXTRACT /BINARY *.* tree\nINITIALIZE new NEW /SIZE=1000 /STRUCTURE={level}\nSELECT new /WRITE\nIMPORT tree\nDIRECTORY /SIZE [000000]SURVEY.*"
+        );
+        let ran = Sandbox::new().on_demo(&script).ok();
+        ran.says("SURVEY.DIR;1").never_says("SURVEY.;1").never_says("left out");
+    }
+}
