@@ -1,6 +1,7 @@
 //! Limits on the files that are read, and on those that come in.
 
 use diskblock::ods2::{Layout, NewFile};
+use diskblock::rms::RecordAttributes;
 
 use crate::support::Sandbox;
 use crate::support::volumes::Disk;
@@ -45,5 +46,18 @@ fn a_line_that_is_too_long_for_a_record_makes_a_stream_file() {
     for (length, format) in [(32_767, "Variable"), (32_768, "LF-terminated stream")] {
         let line = "a".repeat(length) + "\n";
         import(&[("A.TXT", line.as_bytes())], "DIRECTORY /FULL A.TXT").ok().says(format);
+    }
+}
+
+#[test]
+fn a_symbolic_link_with_a_target_of_more_than_4095_bytes_is_extracted_as_a_file() {
+    let mut attributes = RecordAttributes([0; 32]);
+    attributes.0[..2].copy_from_slice(&[0x40, 5]);
+    for (length, is_link) in [(4095, true), (4096, false)] {
+        let target = &"a/".repeat(2048)[..length];
+        let link = NewFile { attributes, ..NewFile::binary("A.LNK;1", target) };
+        let sandbox = Sandbox::with_disk(&Disk::of_files(200, &[link]).0);
+        sandbox.run("SELECT disk\nEXTRACT A.LNK out").ok();
+        assert_eq!(sandbox.manifest("out")[0]["symbolic_link"] == target, is_link);
     }
 }

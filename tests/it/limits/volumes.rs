@@ -205,8 +205,9 @@ fn of_the_runs_that_two_files_share_only_so_many_are_reported() {
         });
         // Each has two headers.
         for number in [10, 11] {
+            let map = 2 * usize::from(disk.header_block(number)[1]);
             // Runs of one owner that follow each other in a deleted file would count as one.
-            for at in (200..508).step_by(if is_deleted { 8 } else { 4 }) {
+            for at in (map..507).step_by(if is_deleted { 8 } else { 4 }) {
                 let pointer = disk.header_block(number)[at..at + 4].to_vec();
                 disk.put(disk.header(number + 2), at, &pointer);
             }
@@ -218,7 +219,8 @@ fn of_the_runs_that_two_files_share_only_so_many_are_reported() {
         if is_deleted {
             sandbox.run("SELECT disk\nEXTRACT /DELETED B.DAT out").status(3);
             let damage = sandbox.manifest("out")[0]["damage"].to_string();
-            assert_eq!(damage.matches("reused by [000000]A.DAT").count(), 64);
+            let (named, _) = damage.split_once("reused by further files").expect(&damage);
+            assert_eq!(named.matches("reused by").count(), 64, "{damage}");
         } else {
             let ran = sandbox.run("SELECT disk\nANALYZE/DISK").status(3);
             assert_eq!(ran.out.matches("MULTALLOC").count(), 2 * 100);
