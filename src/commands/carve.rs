@@ -69,20 +69,30 @@ fn carvings<'a>(
     Ok(all)
 }
 
-fn list(row: &Row, unit: &str, out: &Output<'_>) -> Outcome {
-    if out.is_json() {
-        return out.json(row);
-    }
+fn add_lines(text: &mut String, row: &Row, unit: &str) {
     let Row { lbn, bytes, kind, name, end_in_words, .. } = row;
     let (mut first, mut second, name) = (itoa::Buffer::new(), itoa::Buffer::new(), printable(name));
     let (lbn, bytes) = (first.format(*lbn), second.format(*bytes));
-    let place = [unit, ": ", lbn, padding(lbn, 9), " ", padding(bytes, 10), bytes, "  "];
-    let what = [kind, padding(kind, 14), " ", &name, padding(&name, 20), " (", end_in_words, ")"];
-    out.line([place, what].as_flattened().concat())?;
+    text.extend([unit, ": ", lbn, padding(lbn, 9), " ", padding(bytes, 10), bytes, "  "]);
+    text.extend([kind, padding(kind, 14), " ", &name, padding(&name, 20)]);
+    text.extend([" (", end_in_words, ")\n"]);
     if let Some(path) = &row.may_be {
-        out.line(format_args!("    a guess: it may be {}", printable(path)))?;
+        text.extend(["    a guess: it may be ", &printable(path), "\n"]);
     }
-    row.damage.iter().try_for_each(|doubt| out.line(format_args!("    {doubt}")))
+    for doubt in &row.damage {
+        text.extend(["    ", &printable(doubt), "\n"]);
+    }
+}
+
+fn list(batch: &[Carved], unit: &str, out: &Output<'_>) -> Outcome {
+    if out.is_json() {
+        return batch.iter().try_for_each(|carved| out.json(&carved.row));
+    }
+    let mut text = String::new();
+    for carved in batch {
+        add_lines(&mut text, &carved.row, unit);
+    }
+    out.bytes(text.as_bytes())
 }
 
 fn list_lost(LostName { id, path }: &LostName, out: &Output<'_>) -> Outcome {
@@ -146,14 +156,12 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
             if let Some(phrase) = &phrase {
                 batch = phrase.sift(batch, out)?;
             }
+            let Some(folder) = &mut folder else {
+                files += batch.len() as u64;
+                return list(&batch, selection.unit(), out);
+            };
             for carved in &batch {
-                match &mut folder {
-                    Some(folder) => files += u64::from(write(folder, carved, out)?),
-                    None => {
-                        list(&carved.row, selection.unit(), out)?;
-                        files += 1;
-                    }
-                }
+                files += u64::from(write(folder, carved, out)?);
             }
             Ok::<(), Failure>(())
         })?;

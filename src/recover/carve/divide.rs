@@ -58,7 +58,7 @@ pub fn divide(ground: &Ground, pieces: &[Piece], end: Lbn) -> Vec<Find> {
         signatures,
         end,
     };
-    let mut finds = Vec::new();
+    let mut finds = Vec::with_capacity(pieces.len() / 2);
     while let Some(first) = divider.pieces.first() {
         let piece = divider.resume(first);
         let find = if let Some(indexed) = divider.proven_indexed(&piece) {

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::format::Format;
 use super::ground::BLOCK;
 use super::text::{Lines, Subject};
@@ -92,8 +94,8 @@ pub enum Joint {
 
 #[derive(Debug, Clone)]
 pub struct Find {
-    /// In the order of the file; never empty.
-    pub runs: Vec<Range<Lbn>>,
+    /// In the order of the file; never empty, and nearly always one.
+    pub runs: SmallVec<[Range<Lbn>; 1]>,
     pub kind: Kind,
     /// In bytes.
     pub length: u64,
