@@ -5,8 +5,8 @@ use anyhow::Result;
 use crate::measure::{Bench, Contest, on, print_columns, print_heading};
 use crate::volumes::{self, FILES, GIB};
 
-fn import(blocks: u64, path: &str) -> String {
-    let initialize = format!("INITIALIZE new BENCH /SIZE={blocks}");
+fn import(size: &str, path: &str) -> String {
+    let initialize = format!("INITIALIZE new BENCH {size}");
     format!("diskblock -c '{initialize}' -c 'SELECT new /WRITE' -c 'IMPORT {path}'")
 }
 
@@ -15,7 +15,8 @@ fn import_of_tree(bench: &Bench, times: u32) -> Result<String> {
     volumes::files(&bench.path("files"), times * FILES, 1000)?;
     let extract = on("files", "EXTRACT /BINARY *.* tree");
     bench.shell(&format!("{extract} && rm files && mv tree/*.jsonl manifest && sync"))?;
-    Ok(import(2_457_600 * u64::from(times), "tree"))
+    // The usual cluster of the larger volume would leave no room for so many files.
+    Ok(import(&format!("/SIZE={} /CLUSTER=3", 2_457_600 * times), "tree"))
 }
 
 pub fn section(bench: &Bench) -> Result<()> {
@@ -32,7 +33,7 @@ pub fn section(bench: &Bench) -> Result<()> {
     print_heading(&["Work", "Cost"]);
     println!(
         "| IMPORT of one file of 4 GiB | {} |",
-        bench.cost_once(&import(17_000_000, "large"))?
+        bench.cost_once(&import("/SIZE=17000000", "large"))?
     );
     println!("| UNDO of that | {} |", bench.cost_once(&on("new /WRITE", "UNDO"))?);
     Ok(())
