@@ -333,7 +333,8 @@ impl<'a> Reader<'a> {
                 );
             }
             (Takes::Required(kind) | Takes::Optional(kind), Some(_)) => {
-                self.values(kind, self.is_value_before_item(name), false)?
+                let is_in_list = kind == Kind::Path && self.is_value_before_item(name);
+                self.values(kind, is_in_list, false)?
             }
             (_, None) => Vec::new(),
         };

@@ -175,9 +175,11 @@ impl Reader<'_> {
         if self.top.is_none() && host.as_ref().is_some_and(|host| host.parent().is_some()) {
             self.top = levels.get(..self.within.components().count()).map(<[String]>::to_vec);
         }
-        let links = line.aliases.iter();
-        let links: Vec<_> =
-            links.filter_map(|alias| self.host_path(alias.host_path.as_ref())).collect();
+        let links: Vec<_> = line
+            .aliases
+            .iter()
+            .filter_map(|alias| self.host_path(alias.host_path.as_ref()))
+            .collect();
         self.manifest.alias_paths.extend(links);
         let Some(name) = self.name(&line.path) else { return Ok(()) };
         if let Some(target) = &line.alias_of {
