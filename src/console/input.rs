@@ -33,6 +33,8 @@ pub struct Script {
     pub line: usize,
     pub is_standard_input: bool,
     pub stage: Stage,
+    /// Whether a line could not be read, which ends it.
+    pub is_broken: bool,
 }
 
 /// How far a VMS command procedure has come.
@@ -55,6 +57,7 @@ impl Script {
             line: 0,
             is_standard_input: false,
             stage: Stage::Plain,
+            is_broken: false,
         }
     }
 
@@ -79,7 +82,10 @@ impl Script {
     }
 
     pub fn next_line(&mut self) -> Option<io::Result<String>> {
-        self.lines.next().inspect(|_| self.line += 1)
+        let line = self.lines.next()?;
+        self.line += 1;
+        self.is_broken |= line.is_err();
+        Some(line)
     }
 
     fn peek_line(&mut self) -> Option<String> {

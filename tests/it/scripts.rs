@@ -26,6 +26,18 @@ fn set_noon_carries_on_until_set_on() {
 }
 
 #[test]
+fn a_command_file_that_cannot_be_read_on_is_said_to_stop_under_set_noon() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.com", "! A comment\nSH\0OW\nHELP\n");
+    sandbox
+        .run("SET NOON\n@a.com\nSHOW")
+        .fails("Stopped at line 2 of a.com")
+        .warns("At line 2 of standard input")
+        .says("NOTSEL")
+        .never_says("Overview");
+}
+
+#[test]
 fn arguments_select_the_image_and_give_the_commands() {
     let sandbox = Sandbox::with_disk(&demo().0);
     sandbox

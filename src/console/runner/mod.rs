@@ -276,16 +276,14 @@ impl Runner {
             || self.terminal.stops_on_error.get()
             || is_cancelled;
         let mut scripts = self.terminal.scripts.borrow_mut();
-        let places = scripts.iter().rev().enumerate().map(|(depth, script)| {
-            (if depth == 0 { self.first_line } else { script.line }, &script.name)
-        });
-        message.causes.extend(places.map(|(line, name)| {
-            if stops {
-                messages::script_stopped(line, name)
+        for (depth, script) in scripts.iter().rev().enumerate() {
+            let line = if depth == 0 { self.first_line } else { script.line };
+            message.causes.push(if stops || script.is_broken {
+                messages::script_stopped(line, &script.name)
             } else {
-                messages::script_goes_on(line, name)
-            }
-        }));
+                messages::script_goes_on(line, &script.name)
+            });
+        }
         if stops {
             scripts.clear();
         }
