@@ -14,6 +14,7 @@ pub struct Found {
     pub number: u32,
     pub sequence: u16,
     pub generation: Generation,
+    pub is_primary: bool,
     pub is_directory: bool,
     pub lbn: Lbn,
 }

@@ -72,6 +72,13 @@ fn a_change_that_nothing_places_leaves_the_header_damaged() {
 }
 
 #[test]
+fn a_scan_names_the_entry_whose_header_passes_for_an_extension() {
+    let mut disk = office(Level::Two);
+    disk.patch(ALPHA, 4, &[1, 0]);
+    Sandbox::with_disk(&disk.0).run("SELECT disk /SCAN").warns("[TOP]ALPHA.DAT;1");
+}
+
+#[test]
 fn extension_headers_give_their_part_of_a_file_whose_primary_is_gone() {
     let mut disk = office(Level::Two);
     let lbn = disk.header(LONG);

@@ -53,6 +53,7 @@ impl Candidate {
             number: self.number,
             sequence: self.sequence,
             generation: self.generation,
+            is_primary: self.is_primary,
             is_directory: self.is_directory,
             lbn: self.lbn,
         }

@@ -204,7 +204,8 @@ pub fn sweep<E: From<Cancelled> + From<SetError>>(
     let names = Names::read(&set, progress)?;
     let mut namer = Namer::new(&set, &names);
     for volume in set.members() {
-        for found in volume.found().map_or(&[][..], FoundHeaders::all) {
+        let headers = volume.found().map_or(&[][..], FoundHeaders::all);
+        for found in headers.iter().filter(|found| found.is_primary) {
             let id = FileId { number: found.number, sequence: found.sequence, rvn: volume.rvn() };
             namer.meet(id, found.generation);
         }

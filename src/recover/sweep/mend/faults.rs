@@ -24,7 +24,8 @@ fn is_counted(header: &Header) -> bool {
         && matches!(attributes.format(), RecordFormat::Variable | RecordFormat::Vfc)
 }
 
-fn of_layout(header: &Header) -> u32 {
+/// The faults that need no evidence.
+pub fn of_layout(header: &Header) -> u32 {
     let acl = header.area(header.acl_span());
     sum([
         !Header::is_well_formed(&header.0),

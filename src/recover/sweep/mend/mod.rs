@@ -51,10 +51,8 @@ struct Reading {
     faults: u32,
 }
 
-impl Reading {
-    fn is_one_bit(&self) -> bool {
-        (self.mend.found ^ self.mend.value).is_power_of_two()
-    }
+fn is_one_bit(mend: &Mend) -> bool {
+    (mend.found ^ mend.value).is_power_of_two()
 }
 
 /// Each change of one word that would put the checksum of `found` right, and leave it well formed.
@@ -73,9 +71,16 @@ fn changes(found: &Header) -> impl Iterator<Item = Mend> {
     mends.filter(|mend| Header::is_well_formed(&mend.apply(found.clone()).0))
 }
 
-/// Whether some change makes a header of `found` whose name is no random bytes.
+/// Whether any evidence could make [`mend_one`] change `found`.
 fn may_be_mended(found: &Header) -> bool {
-    changes(found).any(|mend| !mend.apply(found.clone()).name().as_str().contains(char::is_control))
+    let was_header = was_header(found);
+    changes(found).any(|mend| {
+        was_header && is_one_bit(&mend) || faults::of_layout(&mend.apply(found.clone())) == 0
+    })
+}
+
+fn was_header(found: &Header) -> bool {
+    Header::is_well_formed(&found.0) && !found.id().is_null()
 }
 
 /// The changes that give `found` the fewest faults, if that is no more than it has.
@@ -83,14 +88,15 @@ fn best_readings(evidence: &Evidence, lbn: Lbn, found: &Header, faults: u32) -> 
     let mut readings = Vec::new();
     for mend in changes(found) {
         let mut reading = Reading { mend, header: mend.apply(found.clone()), faults: 0 };
-        if faults > 0 || reading.is_one_bit() {
+        if faults > 0 || is_one_bit(&reading.mend) {
             reading.faults = faults::count(evidence, lbn, &reading.header);
             readings.push(reading);
         }
     }
     let fewest = readings.iter().map(|reading| reading.faults).fold(faults, u32::min);
-    readings
-        .retain(|reading| reading.faults == fewest && (fewest < faults || reading.is_one_bit()));
+    readings.retain(|reading| {
+        reading.faults == fewest && (fewest < faults || is_one_bit(&reading.mend))
+    });
     readings
 }
 
@@ -115,7 +121,7 @@ fn mend_one(evidence: &Evidence, lbn: Lbn, found: &Header) -> Option<Mend> {
         .iter()
         .map(|reading| {
             (
-                faults::oddities(evidence, &reading.header) + u32::from(!reading.is_one_bit()),
+                faults::oddities(evidence, &reading.header) + u32::from(!is_one_bit(&reading.mend)),
                 reading,
             )
         })
@@ -131,12 +137,12 @@ fn mend_one(evidence: &Evidence, lbn: Lbn, found: &Header) -> Option<Mend> {
     let is_certain = is_better
         && best.faults == 0
         && is_alone
-        && (best.is_one_bit() || oddities == 1)
+        && (is_one_bit(&best.mend) || oddities == 1)
         && (!is_moved || evidence.allocation.is_some() || !Header::is_well_formed(&found.0));
     // A deleted header is not brought to life on a guess, nor is any other block made one.
-    let was_header = Header::is_well_formed(&found.0) && !found.id().is_null();
-    (is_certain || was_header && best.is_one_bit() || best.faults == 0 && !found.id().is_null())
-        .then_some(Mend { is_certain, ..best.mend })
+    let is_likely =
+        was_header(found) && is_one_bit(&best.mend) || best.faults == 0 && !found.id().is_null();
+    (is_certain || is_likely).then_some(Mend { is_certain, ..best.mend })
 }
 
 pub struct Mender<'a> {
