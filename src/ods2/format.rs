@@ -8,10 +8,10 @@ use super::bitmap::BITS_PER_BLOCK;
 use super::directory::pack;
 use super::drives::Drive;
 use super::fields::{Field, fh2, hm2, scb};
-use super::initialize::{RESERVED, SECURITY, home_block, reserved_header};
+use super::initialize::{RESERVED, SECURITY, Skeleton, home_block, reserved_header};
 use super::{
-    Characteristics, DirectoryEntry, Error, Extent, FileId, Header, HomeBlock, IndexBitmap,
-    IndexFile, Layout, Level, StorageBitmap, StorageControlBlock, Vbn, Volume,
+    Characteristics, DirectoryEntry, Error, Extent, FileId, Header, HomeBlock, Layout, Level,
+    StorageControlBlock, Vbn, Volume,
 };
 use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
 use crate::vms::text::to_latin1;
@@ -265,38 +265,32 @@ impl Format {
         {
             extent.append_to(&mut index);
         }
-        let own = self.header(1, &index, home.factor() + u64::from(self.reserved_files()))?;
-        let lbns = |extent: Extent| (extent.lbn.0..extent.blocks().end.0).map(Lbn);
-        let homes = lbns(places.first_clusters).chain(lbns(places.backup_home));
-        for (vbn, lbn) in (1..).map(Vbn).zip(homes).skip(1) {
-            device.write(lbn, &home.copy_for(lbn, vbn).0)?;
-        }
-        for lbn in lbns(places.backup_header).chain([home.index_header_lbn()]) {
-            device.write(lbn, &own.0)?;
-        }
-        IndexBitmap::store(&**device, &home, 1..u32::from(self.reserved_files()) + 1, true)?;
-        for number in 2..=self.reserved_files() {
-            let (extent, used) = match FileId::reserved(number) {
-                FileId::BITMAP => (Some(places.bitmap), self.bitmap_blocks()),
-                FileId::BAD_BLOCKS => (places.bad, 0),
-                FileId::MASTER_DIRECTORY => (Some(places.master), 1),
-                _ if usize::from(number) > RESERVED.len() => (places.security, 1),
-                _ => (None, 0),
-            };
-            let header = self.header(number, extent.as_slice(), used)?;
-            device.write(home.index_header_lbn() + u64::from(number - 1), &header.0)?;
-        }
-        device.write(places.bitmap.lbn, &self.control_block().0)?;
+        let header = |number| match FileId::reserved(number) {
+            FileId::INDEX => {
+                self.header(number, &index, home.factor() + u64::from(self.reserved_files()))
+            }
+            FileId::BITMAP => self.header(number, &[places.bitmap], self.bitmap_blocks()),
+            FileId::BAD_BLOCKS => self.header(number, places.bad.as_slice(), 0),
+            FileId::MASTER_DIRECTORY => self.header(number, &[places.master], 1),
+            _ if usize::from(number) > RESERVED.len() => {
+                self.header(number, places.security.as_slice(), 1)
+            }
+            _ => self.header(number, &[], 0),
+        };
+        let headers = (1..=self.reserved_files()).map(header).collect::<Result<_, _>>()?;
         device.write(places.master.lbn, &self.master_directory()?)?;
         if let Some(security) = places.security {
             device.write(security.lbn, &self.security_profile(&home))?;
         }
-        let index = IndexFile::map(device, &own, home.factor()).0;
-        let volume = Volume::indexed(Arc::clone(device), Some(home), index);
-        let bitmap = StorageBitmap::of(&volume)?;
-        for run in places.free {
-            bitmap.store(run, true)?;
-        }
-        Ok(volume)
+        let skeleton = Skeleton {
+            home,
+            home_clusters: vec![places.first_clusters, places.backup_home],
+            headers,
+            backup_header: places.backup_header,
+            control_block: self.control_block(),
+            control_block_lbn: places.bitmap.lbn,
+            free: places.free.into_iter().collect(),
+        };
+        skeleton.write(device)
     }
 }

@@ -1,5 +1,6 @@
 //! Writes the home blocks and reserved files of a new volume.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::bitmap::BITS_PER_BLOCK;
@@ -104,7 +105,48 @@ pub(super) fn reserved_header(
     Ok(header)
 }
 
-/// Lays out the index file from LBN 0, then the storage bitmap, then the master directory.
+/// The structures of an empty volume, and where they go.
+pub(super) struct Skeleton {
+    pub home: HomeBlock,
+    /// The boot block, and then the blocks that each hold a copy of the home block.
+    pub home_clusters: Vec<Extent>,
+    /// Those of the reserved files, in order.
+    pub headers: Vec<Header>,
+    /// The blocks that each hold a copy of the index file's header.
+    pub backup_header: Extent,
+    pub control_block: StorageControlBlock,
+    pub control_block_lbn: Lbn,
+    pub free: Vec<Range<Lbn>>,
+}
+
+impl Skeleton {
+    /// The blocks of both bitmaps must hold zeros.
+    pub fn write(self, device: &Arc<dyn BlockDevice>) -> Result<Volume, Error> {
+        let Self { home, headers, .. } = self;
+        let lbns = |extent: Extent| (extent.lbn.0..extent.blocks().end.0).map(Lbn);
+        for (vbn, lbn) in (1..).map(Vbn).zip(self.home_clusters.into_iter().flat_map(lbns)).skip(1)
+        {
+            device.write(lbn, &home.copy_for(lbn, vbn).0)?;
+        }
+        for lbn in lbns(self.backup_header) {
+            device.write(lbn, &headers[0].0)?;
+        }
+        IndexBitmap::store(&**device, &home, 1..headers.len() as u32 + 1, true)?;
+        for (before, header) in (0..).zip(&headers) {
+            device.write(home.index_header_lbn() + before, &header.0)?;
+        }
+        device.write(self.control_block_lbn, &self.control_block.0)?;
+        let index = IndexFile::map(device, &headers[0], home.factor()).0;
+        let volume = Volume::indexed(Arc::clone(device), Some(home), index);
+        let bitmap = StorageBitmap::of(&volume)?;
+        for run in self.free {
+            bitmap.store(run, true)?;
+        }
+        Ok(volume)
+    }
+}
+
+/// The layout of [`super::VolumeBuilder`]: the index file from LBN 0, then the storage bitmap, then the master directory.
 pub(super) fn initialize(
     device: &Arc<dyn BlockDevice>,
     layout: &Layout,
@@ -126,36 +168,27 @@ pub(super) fn initialize(
     }
     let partial_cluster =
         (whole_clusters.0 < blocks).then_some(Extent { lbn: whole_clusters, count: cluster });
-    for lbn in 1..3 * cluster {
-        device.write(Lbn(lbn), &home.copy_for(Lbn(lbn), Vbn(lbn + 1)).0)?;
+    let index_bitmap = home.index_bitmap_lbn().0..home.index_header_lbn().0;
+    for lbn in index_bitmap.chain(bitmap.lbn.0 + 1..bitmap.lbn.0 + bitmap_blocks) {
+        device.write(Lbn(lbn), &[0; BLOCK_SIZE])?;
     }
-    device.write(
-        home.index_bitmap_lbn(),
-        &vec![0; home.index_bitmap_blocks() as usize * BLOCK_SIZE],
-    )?;
-    IndexBitmap::store(&**device, &home, 1..RESERVED.len() as u32 + 1, true)?;
-    let own = reserved_header(layout, 1, Some(index), home.factor() + RESERVED.len() as u64)?;
-    device.write(home.backup_index_header_lbn(), &own.0)?;
-    device.write(home.index_header_lbn(), &own.0)?;
-    for number in 2..=RESERVED.len() as u16 {
-        let (extent, used) = match FileId::reserved(number) {
-            FileId::BITMAP => (Some(bitmap), bitmap_blocks),
-            FileId::BAD_BLOCKS => (partial_cluster, 0),
-            FileId::MASTER_DIRECTORY => (Some(master), 1),
-            _ => (None, 0),
-        };
-        device.write(
-            home.index_header_lbn() + u64::from(number - 1),
-            &reserved_header(layout, number, extent, used)?.0,
-        )?;
-    }
-    device.write(bitmap.lbn, &StorageControlBlock::new(layout.level, cluster, blocks).0)?;
-    (1..bitmap_blocks).try_for_each(|block| device.write(bitmap.lbn + block, &[0; BLOCK_SIZE]))?;
-    let volume = Volume::indexed(
-        Arc::clone(device),
-        Some(home.clone()),
-        IndexFile::map(device, &own, home.factor()).0,
-    );
-    StorageBitmap::of(&volume)?.store(master.blocks().end..whole_clusters, true)?;
-    Ok(volume)
+    let header = |number| match FileId::reserved(number) {
+        FileId::INDEX => {
+            reserved_header(layout, number, Some(index), home.factor() + RESERVED.len() as u64)
+        }
+        FileId::BITMAP => reserved_header(layout, number, Some(bitmap), bitmap_blocks),
+        FileId::BAD_BLOCKS => reserved_header(layout, number, partial_cluster, 0),
+        FileId::MASTER_DIRECTORY => reserved_header(layout, number, Some(master), 1),
+        _ => reserved_header(layout, number, None, 0),
+    };
+    let skeleton = Skeleton {
+        headers: (1..=RESERVED.len() as u16).map(header).collect::<Result<_, _>>()?,
+        home_clusters: vec![Extent { lbn: Lbn(0), count: 3 * cluster }],
+        backup_header: Extent { lbn: home.backup_index_header_lbn(), count: 1 },
+        home,
+        control_block: StorageControlBlock::new(layout.level, cluster, blocks),
+        control_block_lbn: bitmap.lbn,
+        free: vec![master.blocks().end..whole_clusters],
+    };
+    skeleton.write(device)
 }

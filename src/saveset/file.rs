@@ -77,11 +77,6 @@ impl FileRecord {
         }
     }
 
-    /// Relative and indexed files are saved to their full allocation, whatever their mark says.
-    pub(super) fn has_buckets(&self) -> bool {
-        self.attributes.has_buckets()
-    }
-
     pub(super) fn most_blocks(&self) -> u64 {
         let attributes = &self.attributes;
         attributes.used_blocks().max(attributes.allocated_blocks()).max(self.allocated.into())
@@ -148,7 +143,8 @@ impl SavedFile {
         let blocks = match self.provenance {
             Provenance::BlockHeader if saved == 0 => record.allocated.into(),
             Provenance::BlockHeader => saved,
-            _ if !record.has_buckets() => return record.attributes.byte_length(),
+            _ if !record.attributes.has_buckets() => return record.attributes.byte_length(),
+            // Relative and indexed files are saved to their full allocation, whatever their mark says.
             _ if self.is_interrupted => saved.max(record.allocated.into()),
             _ => saved.max(record.attributes.used_blocks().min(record.allocated.into())),
         };
