@@ -10,14 +10,14 @@ use crate::vms::bytes::{checksum, long};
 /// In the header of a save set's block.
 const BLOCK_SIZE_FIELD: usize = 40;
 const TOURS: [&str; 4] = [
-    "SHOW\nSHOW /JSON\nANALYZE\nREAD 1",
+    "SHOW\nSHOW /JSON\nANALYZE\nANALYZE /JSON\nREAD 1",
     "DIRECTORY /FULL",
-    "SEARCH *.*;* tide\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6",
+    "SEARCH *.*;* tide\nTYPE /FID=11\nTYPE /FID=1\nTYPE /FID=6\nCOPY /FID=11 /OUTPUT=out",
     "EXTRACT *.*;* out",
 ];
 const ODS1_TOURS: [&str; 2] = [
-    "EXTRACT /DELETED *.*;* out\nDIRECTORY /LBN=22\nSHOW BLOCK 22",
-    "READ /FID=4\nDUMP /HEADER\nDUMP /HOME /BLOCK=1 /JSON\nDUMP /DIRECTORY",
+    "EXTRACT /DELETED *.*;* out\nDIRECTORY /LBN=22 /JSON\nSHOW BLOCK 22",
+    "READ /FID=4\nDUMP /HEADER\nDUMP /HEADER /JSON\nDUMP /HOME /BLOCK=1 /JSON\nDUMP /DIRECTORY\nDUMP /DIRECTORY /JSON",
 ];
 
 /// The first byte says which blocks get their sums put right, or hardly any input would get past them.

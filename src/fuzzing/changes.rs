@@ -13,6 +13,8 @@ pub const QUOTA_FILE: u32 = 10;
 const BLOCKS: usize = 256;
 /// The structure of each volume, and the start of its data, lie within this many blocks.
 const BLOCKS_CHANGED: usize = 64;
+/// More leave little of a volume.
+const MOST_CHANGES: usize = 10;
 const NAMES: [&str; 2] = ["disk", "second"];
 /// An identifier that may read, and a default protection.
 const ACCESS_LIST: &[u8] =
@@ -21,7 +23,10 @@ const ACCESS_LIST: &[u8] =
 /// The first two bytes of its record attributes.
 const SYMBOLIC_LINK: [u8; 2] = [0x40, 5];
 
-fn fill(volume: &mut VolumeBuilder, members: usize, cluster: u16) {
+fn fill(volume: &mut VolumeBuilder, members: usize, layout: &Layout) {
+    let cluster = layout.cluster;
+    // One volume has a long directory, in place of a long file.
+    let is_crowded = cluster == 1 && layout.level == Level::Five;
     let attributes = RecordAttributes::sequential(RecordFormat::Fixed, CarriageControl::None, 32);
     let quota = NewFile {
         attributes,
@@ -38,12 +43,19 @@ fn fill(volume: &mut VolumeBuilder, members: usize, cluster: u16) {
     let long = NewFile {
         fragmented: cluster == 1,
         volumes: if members == 1 { Vec::new() } else { vec![1, 2, 1] },
-        ..NewFile::binary("X.TXT;2", vec![7; 80 * BLOCK_SIZE])
+        ..NewFile::binary("X.TXT;2", vec![7; if is_crowded { 2 } else { 80 } * BLOCK_SIZE])
     };
     let long = volume.file(outer, &long).unwrap();
     let mut attributes = RecordAttributes::default();
     attributes.0[..2].copy_from_slice(&SYMBOLIC_LINK);
     volume.file(kept, &NewFile { attributes, ..NewFile::binary("L.LNK;1", "../X.TXT") }).unwrap();
+    if is_crowded {
+        volume.directory(volume.root(), "SYSLOST", Uic(1)).unwrap();
+        for (version, case) in (1..=14).zip(["m", "M"].iter().cycle()) {
+            let name = format!("{}{}.TXT;{version}", case.repeat(70), version / 3);
+            volume.alias(outer, &name, text).unwrap();
+        }
+    }
     // One of the sets has a deleted file with extension headers.
     for id in [gone, inner].into_iter().chain((cluster == 4).then_some(long)) {
         volume.delete(id).unwrap();
@@ -56,7 +68,7 @@ fn build(members: usize, level: Level, cluster: u16) -> Vec<Vec<u8>> {
         devices.iter().map(|device| device.clone() as Arc<dyn BlockDevice>).collect();
     let layout = Layout { level, cluster, headers: 20, ..Layout::default() };
     let mut volume = VolumeBuilder::for_set(&erased, &layout).unwrap();
-    fill(&mut volume, members, cluster);
+    fill(&mut volume, members, &layout);
     let set = volume.finish().unwrap();
     // The directory A and the file X.TXT;1.
     for mut slot in [11, 14].map(|number| set.root().slot(number).unwrap()) {
@@ -87,6 +99,12 @@ fn wipe_copies(disk: &mut [u8], model: [u8; BLOCK_SIZE]) {
     }
 }
 
+static VOLUMES: LazyLock<[Vec<Vec<u8>>; 5]> = LazyLock::new(|| {
+    let (two, five) = (Level::Two, Level::Five);
+    [(1, two, 1), (1, five, 3), (2, two, 2), (2, five, 4), (1, five, 1)]
+        .map(|(members, level, cluster)| build(members, level, cluster))
+});
+
 pub struct Changed {
     members: Vec<Vec<u8>>,
     /// A block of the first member that was not rescued.
@@ -98,10 +116,6 @@ pub struct Changed {
 impl Changed {
     /// The first byte picks the volume and the tour, and each four after it are one change.
     pub fn by(bytes: &[u8]) -> Option<Self> {
-        static VOLUMES: LazyLock<[Vec<Vec<u8>>; 4]> = LazyLock::new(|| {
-            [(1, Level::Two, 1), (1, Level::Five, 3), (2, Level::Two, 2), (2, Level::Five, 4)]
-                .map(|(members, level, cluster)| build(members, level, cluster))
-        });
         let (&choice, changes) = bytes.split_first()?;
         let (tour, volume) =
             (usize::from(choice) / VOLUMES.len(), usize::from(choice) % VOLUMES.len());
@@ -156,6 +170,43 @@ impl Changed {
     pub fn assert_same_in(&self, scratch: &Scratch) {
         for (name, bytes) in self.disks() {
             assert!(std::fs::read(scratch.path(name)).unwrap() == bytes, "{name} has changed");
+        }
+    }
+}
+
+/// A change that is likely to matter: near a byte that is in use, and to a value like those there.
+fn likely_change(members: &[Vec<u8>], below: &mut dyn FnMut(usize) -> usize) -> [u8; 4] {
+    let member = below(members.len());
+    let disk = &members[member][..BLOCKS_CHANGED * BLOCK_SIZE];
+    let mut places = std::iter::repeat_with(|| BLOCK_SIZE + below(disk.len() - BLOCK_SIZE));
+    let edge = places.find(|&at| disk[at] != disk[at - 1]).unwrap_or_default();
+    let at = (edge + below(12) - 4).min(disk.len() - 1);
+    let value = match below(6) {
+        0 => disk[at] ^ 1 << below(8),
+        1 => disk[at].wrapping_add(below(5) as u8).wrapping_sub(2),
+        2 => [0, 0xFF][below(2)],
+        3 => below(24) as u8,
+        4 => below(BLOCKS_CHANGED) as u8,
+        _ => below(256) as u8,
+    };
+    let place = at / BLOCK_SIZE + if at % BLOCK_SIZE < 256 { 0 } else { 192 };
+    let kind = if below(4) == 0 { below(128) } else { 0 } | member << 7;
+    [place as u8, kind as u8, at as u8, value]
+}
+
+/// Makes another input of [`Changed::by`] from `input`. `below` gives a random number under its argument.
+pub fn mutate(input: &mut Vec<u8>, below: &mut dyn FnMut(usize) -> usize) {
+    input.resize(1 + input.len().saturating_sub(1) / 4 * 4, 0);
+    let (volume, changes) = (usize::from(input[0]) % VOLUMES.len(), input.len() / 4);
+    let at = 1 + 4 * below(changes.max(1));
+    match below(8) {
+        0 | 1 => input[0] = (volume + VOLUMES.len() * below(256 / VOLUMES.len())) as u8,
+        2 if changes > 0 => drop(input.drain(at..at + 4)),
+        3 if changes > 0 => input[at + below(4)] ^= 1 << below(8),
+        _ => {
+            let replaced =
+                if changes < MOST_CHANGES { input.len()..input.len() } else { at..at + 4 };
+            input.splice(replaced, likely_change(&VOLUMES[volume], below));
         }
     }
 }

@@ -44,20 +44,36 @@ pub fn mapfile(bytes: &[u8]) {
     }
 }
 
-/// The checksums are put right unless the length is odd. The file is its own parent too.
-pub fn vhd(bytes: &[u8]) {
-    let mut file = bytes[..bytes.len() & !1].to_vec();
+fn store_vhd_sums(file: &mut [u8]) {
     let last = file.len().saturating_sub(BLOCK_SIZE);
     for (start, length, at) in [(0, 512, 64), (512, 1024, 36), (last, 512, 64)] {
-        if let Some(part) = file.get_mut(start..start + length)
-            && bytes.len().is_multiple_of(2)
-        {
+        if let Some(part) = file.get_mut(start..start + length) {
             part[at..at + 4].fill(0);
             let sum: u32 = part.iter().map(|&byte| u32::from(byte)).sum();
             part[at..at + 4].copy_from_slice(&(!sum).to_be_bytes());
         }
     }
-    tour(&[("disk", &file), ("base.vhd", &file)], "");
+}
+
+/// The checksums are put right unless the length is odd. Its parent is a copy with the UUID that it
+/// asks for, which is dynamic unless the first byte after the footer's fields is set.
+pub fn vhd(bytes: &[u8]) {
+    const DISK_TYPE: usize = 63;
+    const UUID: usize = 68;
+    const PARENT_UUID: std::ops::Range<usize> = 552..568;
+    let mut file = bytes[..bytes.len() & !1].to_vec();
+    let mut parent = file.clone();
+    if file.len() >= 3 * BLOCK_SIZE {
+        for footer in [0, file.len() - BLOCK_SIZE] {
+            parent.copy_within(PARENT_UUID, footer + UUID);
+            parent[footer + DISK_TYPE] = if file[85] == 0 { 3 } else { 4 };
+        }
+    }
+    store_vhd_sums(&mut parent);
+    if bytes.len().is_multiple_of(2) {
+        store_vhd_sums(&mut file);
+    }
+    tour(&[("disk", &file), ("base.vhd", &parent)], "");
 }
 
 /// In the format that its length picks.

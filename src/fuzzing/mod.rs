@@ -4,6 +4,7 @@ mod archives;
 mod carve;
 mod changes;
 mod containers;
+mod keys;
 mod session;
 mod typed;
 mod volume;
@@ -11,6 +12,7 @@ mod writing;
 
 use std::io::{self, Cursor};
 
+pub use changes::mutate as mutate_changes;
 use session::{Scratch, one_of};
 
 use crate::device::BLOCK_SIZE;
@@ -21,7 +23,7 @@ use crate::vms::Uic;
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 22] = [
+pub const TARGETS: [(&str, Target); 23] = [
     ("dcl", typed::parsed),
     ("commands", typed::run),
     ("block", block),
@@ -44,6 +46,7 @@ pub const TARGETS: [(&str, Target); 22] = [
     ("carve", carve::tour),
     ("manifest", writing::manifest),
     ("writing", writing::tour),
+    ("editor", writing::edit),
 ];
 
 fn block(bytes: &[u8]) {
@@ -52,7 +55,8 @@ fn block(bytes: &[u8]) {
     let forms = ["/AUTO", "/HEADER", "/HOME", "/SCB", "/DIRECTORY"];
     let dumps = forms.map(|form| format!("DUMP {form}\nDUMP {form} /JSON"));
     let edits = "EXAMINE FI2$Q_CREDATE\nEXAMINE FI5$T_FILENAMEXT\nDEPOSIT FI2$T_FILENAME A_NAME_OF_MORE_THAN_TWENTY.DAT;1\nDEPOSIT FI5$T_FILENAME A.B;1";
-    let tours: Vec<_> = dumps.iter().map(String::as_str).chain(["EDIT", edits]).collect();
+    let others = ["EDIT", "DUMP /DECIMAL\nDUMP /ASCII", edits];
+    let tours: Vec<_> = dumps.iter().map(String::as_str).chain(others).collect();
     Scratch::with(&[("disk", &block)]).run(&format!("RESTORE disk\n{}", one_of(&tours, bytes)));
 }
 
@@ -92,10 +96,13 @@ fn journal(bytes: &[u8]) {
         log[at + 28..at + 32].copy_from_slice(&head.to_le_bytes());
         at += 32 + length.next_multiple_of(32);
     }
-    let disk = [0x11, 0xAA, 0x11, 0xAA].map(|byte| [byte; BLOCK_SIZE]).concat();
+    // As the samples left the disk, as they found it, and as something else has changed it.
+    let fills = [[0x11, 0xAA, 0x11, 0xAA], [0x11; 4], [0x22, 0xAA, 0x11, 0xAA]];
+    let disk = fills[bytes.len() % fills.len()].map(|byte| [byte; BLOCK_SIZE]).concat();
     let tours = [
         "SELECT disk /NOMAP /WRITE\nSHOW HISTORY\nUNDO /ALL\nUNDO /ALL /OVERRIDE\nWRITE 2",
         "SELECT disk /NOMAP /DRAFT=draft\nSHOW CHANGES\nSEARCH /BYTE=1\nUNDO\nCOMMIT",
+        "SELECT disk /NOMAP /DRAFT=draft\nSHOW CHANGES /JSON\nCOMMIT\nCOMMIT /OVERRIDE",
     ];
     let script = one_of(&tours, bytes);
     Scratch::with(&[("disk", &disk), ("disk.undo", &log), ("draft", &log)]).run(script);

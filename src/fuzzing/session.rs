@@ -6,6 +6,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+use super::keys::look_around;
 use crate::commands;
 use crate::editor::{Action, Editing, Screen};
 use crate::progress::{Cancelled, Position, Progress};
@@ -26,6 +27,8 @@ pub fn one_of<'a>(tours: &[&'a str], input: &[u8]) -> &'a str {
 pub struct Scratch {
     folder: tempfile::TempDir,
     printed: Cell<usize>,
+    /// What EDIT is to do.
+    pub actions: Vec<Action>,
 }
 
 impl Scratch {
@@ -34,7 +37,7 @@ impl Scratch {
         for (name, bytes) in files {
             std::fs::write(folder.path().join(name), bytes).unwrap();
         }
-        Self { folder, printed: Cell::new(0) }
+        Self { folder, printed: Cell::new(0), actions: Vec::new() }
     }
 
     /// A script names its files by these logical names, and goes on past any failure.
@@ -43,6 +46,7 @@ impl Scratch {
         for name in ["disk", "second", "map", "draft", "out"] {
             session.host.define(name, self.path(name));
         }
+        session.host.define("SYS$SCRATCH", self.path("out"));
         for line in script.lines() {
             if *IS_TRACED {
                 eprintln!("{}> {line}", self.folder.path().display());
@@ -130,16 +134,13 @@ impl Frontend for Scratch {
 }
 
 impl Screen for Scratch {
-    /// Looks at the block as each kind of structure, at places that its last bytes choose.
     fn edit(&self, editing: &mut dyn Editing) -> io::Result<()> {
-        for byte in editing.view().bytes.iter().rev().skip(2).take(5) {
-            editing.act(Action::MoveTo(2 * usize::from(byte.value)));
+        if self.actions.is_empty() {
+            look_around(editing);
+        }
+        for action in &self.actions {
+            editing.act(action.clone());
             editing.view();
-            let looks = [Action::NextField, Action::Follow, Action::Back, Action::Reinterpret];
-            let edits = [Action::SetValue("1".into()), Action::MendChecksum];
-            for action in looks.into_iter().chain(edits).chain([Action::Undo, Action::Undo]) {
-                editing.act(action);
-            }
         }
         Ok(())
     }

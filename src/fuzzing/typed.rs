@@ -1,16 +1,21 @@
 //! Commands as a user might type them.
 
 use super::changes::Changed;
+use super::session::Scratch;
 use crate::commands::syntaxes;
-use crate::dcl::{self, Command};
+use crate::dcl::{self, Command, Kind, Qualifier, Takes};
 use crate::ods2::FileId;
 use crate::session::messages;
 use crate::text_lines::TextLines;
 use crate::vms::{FileName, FileSpec, Protection, Uic, VmsTime};
 
-/// None of these touches a file of the host, but for /OUTPUT.
-const HARMLESS_VERBS: [&str; 17] = [
+/// These read the logs of the demonstration disk.
+const LOG_VERBS: [&str; 3] = ["ACCOUNTING", "ANALYZE/AUDIT", "MONITOR"];
+/// Unless it is given a path, none of these reaches a host file outside SYS$SCRATCH.
+const HARMLESS_VERBS: [&str; 20] = [
+    "ANALYZE",
     "CHECKSUM",
+    "COPY_FILE",
     "CREATE",
     "DELETE",
     "DEPOSIT",
@@ -22,6 +27,7 @@ const HARMLESS_VERBS: [&str; 17] = [
     "PURGE",
     "READ",
     "RENAME",
+    "SAVE",
     "SEARCH",
     "SHOW",
     "TYPE",
@@ -49,17 +55,29 @@ pub fn parsed(bytes: &[u8]) {
     }
 }
 
-fn is_harmless(command: &Command) -> bool {
-    let sets_no_host_file = command.syntax.verb == "SET"
-        && ["FILE", "DEFAULT"].iter().any(|word| command.text.starts_with(&format!("SET {word} ")));
-    (HARMLESS_VERBS.contains(&command.syntax.verb) || sets_no_host_file) && !command.has("OUTPUT")
+fn names_a_path(command: &Command) -> bool {
+    let is_path = |kind| matches!(kind, Kind::Path | Kind::Paths);
+    let takes_path = |qualifier: &&Qualifier| matches!(qualifier.takes, Takes::Optional(kind) | Takes::Required(kind) if is_path(kind));
+    let mut parameters = command.syntax.parameters.iter().enumerate();
+    let mut qualifiers = command.syntax.all_qualifiers().filter(takes_path);
+    parameters.any(|(index, wanted)| is_path(wanted.kind) && command.parameter(index).is_some())
+        || qualifiers.any(|qualifier| command.value(qualifier.name).is_some())
 }
 
 /// One harmless command is run on a draft of a sound volume, with a header in the buffer.
 pub fn run(bytes: &[u8]) {
     let Ok(text) = str::from_utf8(bytes) else { return };
-    if !text.contains(['\n', '\r'])
-        && parse(text).is_ok_and(|command| is_harmless(&command))
+    let Ok(command) = parse(text) else { return };
+    let title = command.syntax.title();
+    if text.contains(['\n', '\r']) || names_a_path(&command) {
+        return;
+    }
+    if LOG_VERBS.contains(&&*title) {
+        let scratch = Scratch::with(&[("disk", include_bytes!("../../images/demo.dsk"))]);
+        std::fs::create_dir(scratch.path("out")).unwrap();
+        scratch.run(&format!("SELECT disk\n{text}"));
+    } else if (HARMLESS_VERBS.contains(&command.syntax.verb)
+        || ["SET FILE", "SET DEFAULT"].contains(&&*title))
         && let Some(volume) = Changed::by(&[1])
     {
         let (scratch, select) = volume.laid_out();

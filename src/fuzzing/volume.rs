@@ -1,11 +1,16 @@
 //! Takes a changed volume through every kind of command that must leave it as it is.
 
 use super::changes::Changed;
+use super::session::Scratch;
+use crate::catalog::Catalog;
+use crate::session::operands::volume_names;
+use crate::vms::text::assert_printable;
 
 const MOUNT: &str = "! What --mount shows";
+const LIBRARY: &str = "! What Tab offers, and what a program reads";
 
 /// How the volume is selected, and what is then done. An input takes one, so that a run is short.
-const TOURS: [(&str, &str); 13] = [
+const TOURS: [(&str, &str); 16] = [
     ("", "DIRECTORY /FULL [A...]\nDIRECTORY /LBN=30 /COUNT=20 /JSON\nDIRECTORY /SIZE /DATE /OWNER"),
     (
         "/OVERRIDE",
@@ -22,7 +27,21 @@ const TOURS: [(&str, &str); 13] = [
     ("/SCAN", "CARVE /LIST\nSHOW MAP"),
     ("", "REBUILD out:new"),
     ("", MOUNT),
+    ("", LIBRARY),
+    ("", "DIRECTORY /JSON /SIZE=ALL [...]\nSHOW BLOCK 12 /JSON\nCOPY /FID=14 /ALLOCATED\nCOPY [A]X.TXT"),
+    ("/SCAN", "DIRECTORY /LBN=30 /COUNT=20\nDIRECTORY /FULL [*...]\nREBUILD out:new"),
 ];
+
+fn read_as_a_program(scratch: &Scratch, select: &str) {
+    let session = scratch.run(select);
+    for typed in ["[A.", "[A]X", "[A]X.TXT;"] {
+        volume_names(&session, typed).iter().for_each(|name| assert_printable(name, &[]));
+    }
+    if let Ok(catalog) = Catalog::open(scratch.path("disk")) {
+        let _ = (catalog.read_dir("[A]"), catalog.read("[A]X.TXT"));
+        let _ = catalog.read_to_string("[A.D]Y.TXT");
+    }
+}
 
 pub fn tour(bytes: &[u8]) {
     let Some(changed) = Changed::by(bytes) else { return };
@@ -32,6 +51,7 @@ pub fn tour(bytes: &[u8]) {
     let before = count_files();
     match tour {
         MOUNT => scratch.mount(&select),
+        LIBRARY => read_as_a_program(&scratch, &select),
         _ => drop(scratch.run(&format!("{select} {mode}\n{tour}"))),
     }
     changed.assert_same_in(&scratch);

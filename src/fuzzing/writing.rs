@@ -5,6 +5,7 @@ use std::fs;
 use std::io::Read;
 
 use super::changes::{Changed, QUOTA_FILE};
+use super::keys;
 use super::session::Scratch;
 use crate::catalog::{Catalog, File};
 use crate::ods2::{Characteristics, FileId};
@@ -17,7 +18,7 @@ enum Files {
     Changed,
 }
 
-const TOURS: [(Files, &str); 7] = [
+const TOURS: [(Files, &str); 10] = [
     (Files::Kept, "CREATE /DIRECTORY [A.B.C]\nIMPORT out:in [A]"),
     (
         Files::Changed,
@@ -31,6 +32,15 @@ const TOURS: [(Files, &str); 7] = [
         Files::Changed,
         "READ /FID=14\nDEPOSIT FH2$W_FILEPROT 0\nREWRITE /CHECKSUM\nWRITE 50 /FORCED_ERROR",
     ),
+    (
+        Files::Changed,
+        "SAVE /BLOCKS=(START=9,COUNT=8) out:saved\nRESTORE /BLOCKS=START=30 out:saved",
+    ),
+    (
+        Files::Changed,
+        "SET FILE [A]X.TXT /VERSION_LIMIT=1 /PROTECTION=W:R\nIMPORT out:in/x.txt [A]\nDELETE [A]D.DIR;1",
+    ),
+    (Files::Kept, "SELECT disk /DRAFT=draft\nANALYZE/DISK /REPAIR\nUNDELETE *.*\nCOMMIT"),
 ];
 
 /// The contents of the users' files against which nothing is known, on a volume that stands alone.
@@ -71,6 +81,7 @@ fn run_and_undo(changed: &Changed, folder: &[(&str, &[u8])], (files, script): (F
         fs::write(scratch.path("out/in").join(name), bytes).unwrap();
     }
     let before = if files == Files::Kept { whole_files(&scratch) } else { BTreeMap::new() };
+    let script = script.replace("SELECT disk", &select);
     scratch.run(&format!("{select} /WRITE\n{script}"));
     if !before.is_empty() {
         let after = whole_files(&scratch);
@@ -78,8 +89,12 @@ fn run_and_undo(changed: &Changed, folder: &[(&str, &[u8])], (files, script): (F
             assert!(after.get(id) == Some(bytes), "the file {id} has been harmed");
         }
     }
+    assert_undone(changed, &scratch, &select);
+}
+
+fn assert_undone(changed: &Changed, scratch: &Scratch, select: &str) {
     scratch.run(&format!("{select} /WRITE /OVERRIDE\nUNDO /ALL"));
-    changed.assert_same_in(&scratch);
+    changed.assert_same_in(scratch);
 }
 
 pub fn tour(bytes: &[u8]) {
@@ -90,13 +105,26 @@ pub fn tour(bytes: &[u8]) {
 }
 
 /// The input is a manifest, or else the contents of a file and of a definition beside another.
+/// Whatever follows a zero byte is the text of the files that these describe.
 pub fn manifest(bytes: &[u8]) {
     let Some(changed) = Changed::by(&[bytes.len() as u8]) else { return };
-    let text = b"one\n\x0Ctwo\\x41\n";
+    let (head, text) = match memchr::memchr(0, bytes) {
+        Some(at) => (&bytes[..at], &bytes[at + 1..]),
+        None => (bytes, &b"one\n\x0Ctwo\\x41\n"[..]),
+    };
     let folder = if bytes.starts_with(b"{") {
-        [(MANIFEST, bytes), ("A/X.TXT", text), ("A/Y.DAT", bytes), ("Z", text)]
+        [(MANIFEST, head), ("A/X.TXT", text), ("A/Y.DAT", bytes), ("Z", text)]
     } else {
-        [("Z.FDL", bytes), ("Z", text), ("Y.TXT", bytes), ("Y.DAT", bytes)]
+        [("Z.FDL", head), ("Z", text), ("Y.TXT", bytes), ("Y.DAT", bytes)]
     };
     run_and_undo(&changed, &folder, (Files::Changed, "IMPORT out:in"));
+}
+
+/// The input is what a user does in the editor, which starts at a file header.
+pub fn edit(bytes: &[u8]) {
+    let Some(changed) = Changed::by(&[bytes.len() as u8]) else { return };
+    let (mut scratch, select) = changed.laid_out();
+    scratch.actions = keys::actions(bytes);
+    scratch.run(&format!("{select} /WRITE\nEDIT /FID=14"));
+    assert_undone(&changed, &scratch, &select);
 }
