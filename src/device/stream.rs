@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rangemap::RangeSet;
 
+use super::tolerant::hopeless;
 use super::{BLOCK_SIZE, BlockDevice, Lbn, read_tolerantly};
 
 const BLOCK: u64 = BLOCK_SIZE as u64;
@@ -55,6 +56,26 @@ impl Stream {
 
     pub fn is_suspect(&self, bytes: Range<u64>) -> bool {
         !bytes.is_empty() && self.suspect.overlaps(&bytes)
+    }
+
+    /// Where the unreadable bytes that start at `at` end.
+    pub fn unreadable_until(&self, at: u64) -> u64 {
+        let first = Lbn(at / BLOCK);
+        match hopeless(&*self.device, first..Lbn(self.device.blocks()).max(first)) {
+            Some(run) if run.start == first => self.until(run.end, at),
+            _ if self.device.read_block(first).is_err() => self.until(first + 1, at),
+            _ => at,
+        }
+    }
+
+    /// Where the hole that starts at `at` ends. A small container may hold terabytes of it.
+    pub fn hole_until(&self, at: u64) -> u64 {
+        let first = Lbn(at / BLOCK);
+        if at < self.length { self.until(first + self.device.hole_length(first), at) } else { at }
+    }
+
+    fn until(&self, end: Lbn, at: u64) -> u64 {
+        end.0.saturating_mul(BLOCK).min(self.length).max(at)
     }
 
     /// Fills `buffer` from byte `at`, with zeros for what is unreadable or past the end.

@@ -70,6 +70,8 @@ impl Sighting {
             progress.step(Position::Byte(at), at, end)?;
             let Some(offset) = find_header(&stream.bytes(at, STEP + HEADER_SIZE - 1)) else {
                 at += STEP as u64;
+                // A header starts with a zero byte.
+                at = at.max(stream.hole_until(at).max(stream.unreadable_until(at)) - 1);
                 continue;
             };
             at += offset as u64;

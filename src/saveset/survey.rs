@@ -230,15 +230,24 @@ pub fn survey(
     let start_of = |first: Lbn| first.0 * BLOCK_SIZE as u64;
     let within = |first: Lbn, bytes: usize| (stream.length() - start_of(first)).min(bytes as u64);
     let blocks = Lbn(0)..Lbn(stream.length().div_ceil(BLOCK_SIZE as u64));
-    Scan::new(&**stream.device(), blocks).run(
+    Scan::new(&**stream.device(), blocks).skipping_holes(true).run(
         progress,
         |first, bytes| {
             let bytes = slice(bytes, 0, within(first, bytes.len()) as usize);
             check_chunk(bytes, reel, start_of(first), set)
         },
         |piece| {
-            if let Piece::Data { first, bytes, result } = piece {
-                walk.advance(start_of(first), start_of(first) + within(first, bytes.len()), result);
+            match piece {
+                Piece::Data { first, bytes, result } => {
+                    let start = start_of(first);
+                    walk.advance(start, start + within(first, bytes.len()), result);
+                }
+                // Only the end of a long hole can bear on the block after it.
+                Piece::Zeros(blocks) => {
+                    let end = start_of(blocks.end).min(stream.length());
+                    let start = start_of(blocks.start).max(end.saturating_sub(2 * walk.size));
+                    walk.advance(start, end, Vec::new());
+                }
             }
             Ok::<(), Cancelled>(())
         },

@@ -10,6 +10,8 @@ const WINDOW: usize = 4096;
 const SEARCH_STEP: usize = 1 << 17;
 /// Broken framing is given up in pieces of this size, so that the work can be cancelled.
 const LONGEST_SEARCH: u64 = 1 << 24;
+/// Two marks close the labels and the data of a file, and a third ends the tape.
+const MOST_MARKS: usize = 3;
 const SIMH_ERROR: u32 = 1 << 31;
 const SIMH_LENGTH: u32 = 0xFF_FFFF;
 const AWS_FIRST: u8 = 0x80;
@@ -37,10 +39,12 @@ pub enum Frame {
         continues: bool,
     },
     Mark,
-    /// An erase gap, or a note by the program that made the image.
+    /// An erase gap, a note by the program that made the image, or more marks than mean anything.
     Filler,
     /// Bytes whose framing is broken.
     Broken(Range<u64>),
+    /// Bytes that cannot be read, and would else pass for marks.
+    Unreadable(Range<u64>),
 }
 
 impl Frame {
@@ -58,6 +62,8 @@ pub struct Frames<'a> {
     pub at: u64,
     /// The lengths of the last two records of this file, which are all that can vouch for TPC.
     lengths: [u64; 2],
+    /// How many frames in a row have started with zeros.
+    blanks: usize,
 }
 
 struct Framed {
@@ -67,7 +73,15 @@ struct Framed {
 
 impl<'a> Frames<'a> {
     pub fn new(container: Container, stream: &'a Stream) -> Self {
-        Self { container, stream, window: Vec::new(), window_start: 0, at: 0, lengths: [0; 2] }
+        Self {
+            container,
+            stream,
+            window: Vec::new(),
+            window_start: 0,
+            at: 0,
+            lengths: [0; 2],
+            blanks: 0,
+        }
     }
 
     fn has_in_window(&self, at: u64) -> bool {
@@ -200,6 +214,25 @@ impl<'a> Frames<'a> {
         })
     }
 
+    /// Passes over the zeros that start here, unless they may be marks that matter.
+    fn pass_zeros(&mut self) -> Option<Frame> {
+        let at = self.at;
+        let unreadable = at..self.stream.unreadable_until(at);
+        if !unreadable.is_empty() {
+            (self.at, self.lengths, self.blanks) = (unreadable.end, [0; 2], 0);
+            return Some(Frame::Unreadable(unreadable));
+        }
+        self.blanks += 1;
+        if self.blanks <= MOST_MARKS {
+            return None;
+        }
+        let zeros = self.stream.bytes(at, WINDOW).iter().take_while(|&&byte| byte == 0).count();
+        let length = (self.stream.hole_until(at) - at).max(zeros as u64);
+        // The length of the next record may start with a zero byte.
+        self.at += length / 4 * 4;
+        Some(Frame::Filler)
+    }
+
     /// The bytes from here to `next`, less the framing that one record would have.
     fn broken(&mut self, next: u64) -> Frame {
         let (before, after) = match self.container {
@@ -221,6 +254,11 @@ impl Iterator for Frames<'_> {
         let (at, end) = (self.at, self.stream.length());
         if at >= end {
             return None;
+        }
+        if self.peek(at) != [0; 8] {
+            self.blanks = 0;
+        } else if let Some(frame) = self.pass_zeros() {
+            return Some(frame);
         }
         if self.container == Container::Tpc
             && let Some(next) = self.tpc_run_resumes(at)

@@ -172,6 +172,25 @@ impl Reader<'_> {
         self.add_data(bytes, true, false);
     }
 
+    fn unreadable(&mut self, bytes: Range<u64>) {
+        if self.is_past_end && self.state == State::Between {
+            return;
+        }
+        if self.tape.losses.len() < MOST_FAULTS {
+            let (length, at) = (counted(bytes.end - bytes.start, "byte"), bytes.start);
+            self.tape.losses.push(format!(
+                "reel {}: {length} at byte {at} cannot be read, so files may be missing",
+                self.reel + 1
+            ));
+        }
+        if self.state == State::Data
+            && let Some(file) = self.current()
+        {
+            file.add_fault("it breaks off where the tape image is unreadable");
+        }
+        self.state = State::Between;
+    }
+
     fn header(&mut self, label: &Label, at: u64) {
         if label.is_first() || self.state != State::Headers {
             self.start_file(at, Some(Labels::default()));
@@ -264,13 +283,14 @@ impl Reader<'_> {
         let stream = &streams[self.reel];
         let mut frames = Frames::new(self.tape.reels[self.reel].container, stream);
         while let Some(frame) = frames.next() {
-            let is_break = matches!(frame, Frame::Broken(_));
+            let is_break = matches!(frame, Frame::Broken(_) | Frame::Unreadable(_));
             match frame {
                 Frame::Record { bytes, is_flagged, continues } => {
                     self.record(bytes, is_flagged, continues)
                 }
                 Frame::Mark => self.mark(),
                 Frame::Broken(bytes) => self.broken(bytes),
+                Frame::Unreadable(bytes) => self.unreadable(bytes),
                 Frame::Filler => {}
             }
             self.is_after_break = is_break;

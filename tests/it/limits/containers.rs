@@ -42,6 +42,23 @@ fn a_vmdk_has_at_most_1024_extents() {
 }
 
 #[test]
+fn a_grain_of_a_vmdk_has_at_most_2_mib() {
+    let sparse = |grain_blocks: u32| {
+        let mut file = [&b"KDMV"[..], &[0; 508], b"createType=\"monolithicSparse\"\n"].concat();
+        file.resize(3 * 512, 0);
+        // The version, size, grain, descriptor's place and size, table's size and directory's place.
+        for (at, value) in
+            [(4, 1), (12, 8192), (20, grain_blocks), (28, 1), (36, 1), (44, 512), (56, 2)]
+        {
+            file[at..at + 4].copy_from_slice(&value.to_le_bytes());
+        }
+        file
+    };
+    select(&sparse(4096)).ok();
+    select(&sparse(8192)).fails("grains or tables is out of range");
+}
+
+#[test]
 fn an_imagedisk_file_has_at_most_16_mib() {
     select(&[&b"IMD 1.18\x1A"[..], &vec![0; 16 << 20]].concat()).fails("larger than 16 MiB");
 }

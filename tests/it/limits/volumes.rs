@@ -97,6 +97,19 @@ fn a_scan_keeps_131072_headers_of_ods1_and_says_so() {
 }
 
 #[test]
+fn a_scan_reads_8_gib_of_ods1() {
+    let mut disk = Disk(crate::ods1::small_volume());
+    let sandbox = Sandbox::with_disk(&disk.0);
+    let file = std::fs::File::options().write(true).open(sandbox.path("disk")).unwrap();
+    for (number, lbn) in [(12, (1 << 24) - 1), (13, 1 << 24)] {
+        disk.put(9, 2, &[number]);
+        disk.seal_at(9, 510);
+        std::os::unix::fs::FileExt::write_all_at(&file, disk.block(9), lbn * 512).unwrap();
+    }
+    sandbox.run("SELECT disk /SCAN\nDIRECTORY").says("LBN: 16777215").never_says("16777216");
+}
+
+#[test]
 fn an_ods1_home_block_is_sought_in_the_first_65536_blocks() {
     for (lbn, status) in [(65_280, 0), (65_792, 1)] {
         let mut disk = Disk(crate::ods1::small_volume());

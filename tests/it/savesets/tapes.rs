@@ -335,3 +335,45 @@ fn sets_and_files_run_over_several_reels() {
     sandbox.run("SELECT a,b\nTYPE NOTES.TXT").status(3).warns("goes on on another reel");
     sandbox.run("SELECT c\nTYPE NOTES.TXT").status(3).warns("begins on another reel");
 }
+
+#[test]
+fn an_unreadable_end_is_not_taken_for_tape_marks() {
+    let file = |name, sequence, line: &str| {
+        Labelled::new(name, sequence, "D0204800084", text(&[&format!("{line:^<1016}")]))
+    };
+    let items = tape(&[file("ONE.TXT", 1, "0007one"), file("TWO.TXT", 2, "0007two")]);
+    let first = simh(&items[..9]).len();
+    // A longer first record brings the second file's labels to the start of a block.
+    let boot = Record(vec![b'B'; first.next_multiple_of(512) - first - 8]);
+    let image = simh(&[&items[..1], &[boot], &items[1..]].concat());
+    let (sandbox, cut) = (Sandbox::with_disk(&image), first.next_multiple_of(512));
+    assert_eq!(&image[cut + 4..][..11], b"HDR1TWO.TXT");
+    sandbox.write("map", format!("0 +\n0 {cut} +\n{cut} {} -\n", image.len() - cut));
+    sandbox
+        .run("SELECT disk /BADMAP=map\nEXTRACT *.* out")
+        .status(3)
+        .warns(&format!("at byte {cut} cannot be read, so files may be missing"));
+    assert_eq!(sandbox.text("out/ONE.TXT"), "one\n");
+}
+
+/// The cap on processor time fails it if the zeros are read.
+#[test]
+fn terabytes_of_zeros_after_a_tape_or_a_set_are_passed_over() {
+    let files = files(&[9000]);
+    let items = tape(&[saved("S.BCK", 1, &files)]);
+    let tapes = [simh, tpc, aws].map(|container| container(&items));
+    for mut image in tapes.into_iter().chain([set_of(&options("S.BCK", 4), &files)]) {
+        image.resize(image.len().next_multiple_of(512), 0);
+        let sandbox = Sandbox::new();
+        sandbox.write("image", &image);
+        let extents =
+            format!("RW {} FLAT \"image\" 0\nRW {} ZERO\n", image.len() / 512, 1u64 << 36);
+        sandbox.write("disk", format!("# Disk DescriptorFile\n{extents}"));
+        sandbox.run(EXTRACT).ends_by_itself();
+        sandbox.assert_extracted("out/A", &files);
+    }
+    let zeros = format!("# Disk DescriptorFile\nRW {} ZERO\n", 1u64 << 36);
+    Sandbox::with_disk(zeros.as_bytes())
+        .run("SELECT disk /SAVE_SET")
+        .fails("no block of a save set");
+}

@@ -168,6 +168,17 @@ fn a_table_of_more_than_4194304_entries_is_refused() {
 }
 
 #[test]
+fn a_block_of_more_than_256_mib_is_refused() {
+    for (size, is_refused) in [(256u32 << 20, false), (512 << 20, true)] {
+        let mut file = dynamic(&[0; 4096]);
+        put(&mut file, 512 + 32, &size.to_be_bytes());
+        put(&mut file, 512 + 36, &[0; 4]);
+        seal(&mut file[512..1536], 36);
+        assert_eq!(Sample::new(&file).open_with(&probing()).is_err(), is_refused);
+    }
+}
+
+#[test]
 fn a_parent_with_another_time_draws_a_warning() {
     let mut child = sparse(&disk(8), 0, 2, Some((1, "base", "base")));
     // One day into 2000.
