@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use diskblock::fuzzing::{TARGETS, Target, mutate_changes};
+use diskblock::fuzzing::{MUTATORS, TARGETS, Target};
 use fastrand::Rng;
 use libfuzzer_sys::fuzzer_mutate;
 
@@ -37,9 +37,11 @@ fn mutate_in_place(bytes: &mut [u8], random: &mut Rng) {
 
 libfuzzer_sys::fuzz_mutator!(|bytes: &mut [u8], size: usize, most: usize, seed: u32| {
     let mut random = Rng::with_seed(seed.into());
-    if ["volume", "writing"].contains(&NAME.as_str()) {
+    if let Some((_, mutate)) = MUTATORS.iter().find(|(known, _)| *known == *NAME)
+        && !seed.is_multiple_of(3)
+    {
         let mut input = bytes[..size].to_vec();
-        mutate_changes(&mut input, &mut |limit| random.usize(..limit));
+        mutate(&mut input, &mut |limit| random.usize(..limit));
         input.truncate(most);
         bytes[..input.len()].copy_from_slice(&input);
         return input.len();

@@ -194,7 +194,7 @@ fn likely_change(members: &[Vec<u8>], below: &mut dyn FnMut(usize) -> usize) -> 
     [place as u8, kind as u8, at as u8, value]
 }
 
-/// Makes another input of [`Changed::by`] from `input`. `below` gives a random number under its argument.
+/// Makes another input of [`Changed::by`] from `input`.
 pub fn mutate(input: &mut Vec<u8>, below: &mut dyn FnMut(usize) -> usize) {
     input.resize(1 + input.len().saturating_sub(1) / 4 * 4, 0);
     let (volume, changes) = (usize::from(input[0]) % VOLUMES.len(), input.len() / 4);

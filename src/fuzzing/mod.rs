@@ -12,7 +12,6 @@ mod writing;
 
 use std::io::{self, Cursor};
 
-pub use changes::mutate as mutate_changes;
 use session::{Scratch, one_of};
 
 use crate::device::BLOCK_SIZE;
@@ -47,6 +46,17 @@ pub const TARGETS: [(&str, Target); 23] = [
     ("manifest", writing::manifest),
     ("writing", writing::tour),
     ("editor", writing::edit),
+];
+
+/// Changes an input by its structure. The second argument gives a random number under its own.
+pub type Mutator = fn(&mut Vec<u8>, &mut dyn FnMut(usize) -> usize);
+
+/// The targets that have a mutator of their own.
+pub const MUTATORS: [(&str, Mutator); 4] = [
+    ("dcl", typed::mutate),
+    ("commands", typed::mutate),
+    ("volume", changes::mutate),
+    ("writing", changes::mutate),
 ];
 
 fn block(bytes: &[u8]) {

@@ -85,3 +85,39 @@ pub fn run(bytes: &[u8]) {
         volume.assert_same_in(&scratch);
     }
 }
+
+/// Something of each kind that a qualifier or a parameter may take, divided by spaces.
+const VALUES: &str = r#"0 1 2 14 30 511 4294967295 %X7FFF (1,2) (14,1,0) [1,4] [*,*] SYSTEM * ALL -
+    X.TXT *.*;* [A...] [A]X.TXT;1 [A]*.*;-1 [A.D] [000000]A.DIR Y.TXT;3 "two" (S:RWED,W) TODAY
+    1-JAN-1994 1-JAN-2030:10:00 FH2$W_FID FH2$L_FILECHAR HM2$T_VOLNAME (USER,DATE) PROCESSES"#;
+
+/// Makes another command from `input`, by its syntax.
+pub fn mutate(input: &mut Vec<u8>, below: &mut dyn FnMut(usize) -> usize) {
+    let (verbs, values) = (Vec::from_iter(syntaxes()), Vec::from_iter(VALUES.split_whitespace()));
+    let syntax =
+        str::from_utf8(input).ok().and_then(|text| dcl::find_syntax(text, syntaxes()).ok());
+    let Some(syntax) = syntax.filter(|_| below(16) > 0) else {
+        *input = verbs[below(verbs.len())].title().into_bytes();
+        return;
+    };
+    let (qualifiers, value) =
+        (Vec::from_iter(syntax.all_qualifiers()), values[below(values.len())]);
+    let added = match qualifiers.get(below(qualifiers.len() * 5 / 4 + 1)) {
+        None => format!("{}{value}", [" ", " ", ","][below(3)]),
+        Some(Qualifier { name, takes, .. }) => match *takes {
+            _ if below(8) == 0 => format!(" /NO{name}"),
+            Takes::Nothing => format!(" /{name}"),
+            Takes::Optional(_) if below(2) == 0 => format!(" /{name}"),
+            Takes::Optional(Kind::Keywords(words)) | Takes::Required(Kind::Keywords(words)) => {
+                let word = words[below(words.len())];
+                if below(2) == 0 {
+                    format!(" /{name}={word}")
+                } else {
+                    format!(" /{name}=({word}={value})")
+                }
+            }
+            _ => format!(" /{name}={value}"),
+        },
+    };
+    input.extend(added.bytes());
+}

@@ -28,7 +28,10 @@ const TOURS: [(&str, &str); 16] = [
     ("", "REBUILD out:new"),
     ("", MOUNT),
     ("", LIBRARY),
-    ("", "DIRECTORY /JSON /SIZE=ALL [...]\nSHOW BLOCK 12 /JSON\nCOPY /FID=14 /ALLOCATED\nCOPY [A]X.TXT"),
+    (
+        "",
+        "DIRECTORY /JSON /SIZE=ALL [...]\nSHOW BLOCK 12 /JSON\nCOPY /FID=14 /ALLOCATED\nCOPY [A]X.TXT",
+    ),
     ("/SCAN", "DIRECTORY /LBN=30 /COUNT=20\nDIRECTORY /FULL [*...]\nREBUILD out:new"),
 ];
 

@@ -7,7 +7,7 @@ use std::io::Read;
 use super::changes::{Changed, QUOTA_FILE};
 use super::keys;
 use super::session::Scratch;
-use crate::catalog::{Catalog, File};
+use crate::catalog::{Catalog, Doubt, File};
 use crate::ods2::{Characteristics, FileId};
 use crate::recover::extract::MANIFEST;
 
@@ -43,13 +43,16 @@ const TOURS: [(Files, &str); 10] = [
     (Files::Kept, "SELECT disk /DRAFT=draft\nANALYZE/DISK /REPAIR\nUNDELETE *.*\nCOMMIT"),
 ];
 
-/// The contents of the users' files against which nothing is known, on a volume that stands alone.
-fn whole_files(scratch: &Scratch) -> BTreeMap<FileId, Vec<u8>> {
-    let mut whole = BTreeMap::new();
+/// The contents of the users' files on a volume that stands alone, if `is_taken` by their doubts.
+fn users_files(
+    scratch: &Scratch,
+    is_taken: impl Fn(&[Doubt]) -> bool,
+) -> BTreeMap<FileId, Vec<u8>> {
+    let mut files = BTreeMap::new();
     if scratch.path("second").exists() || scratch.path("map").exists() {
-        return whole;
+        return files;
     }
-    let Ok(catalog) = Catalog::open(scratch.path("disk")) else { return whole };
+    let Ok(catalog) = Catalog::open(scratch.path("disk")) else { return files };
     let is_users = |file: &File| {
         !file.is_reserved
             && !file.is_directory
@@ -62,15 +65,15 @@ fn whole_files(scratch: &Scratch) -> BTreeMap<FileId, Vec<u8>> {
         if file.is_live()
             && is_users(file)
             && let Ok(mut contents) = catalog.open_file(file)
-            && contents.doubts().is_empty()
+            && is_taken(&contents.doubts())
             && contents.read_to_end(&mut bytes).is_ok()
-            && contents.doubts().is_empty()
+            && is_taken(&contents.doubts())
             && !bytes.is_empty()
         {
-            whole.insert(file.id, bytes);
+            files.insert(file.id, bytes);
         }
     });
-    whole
+    files
 }
 
 /// Runs `script` with the files of `folder` at hand. UNDO must give back every byte.
@@ -80,21 +83,22 @@ fn run_and_undo(changed: &Changed, folder: &[(&str, &[u8])], (files, script): (F
     for (name, bytes) in folder {
         fs::write(scratch.path("out/in").join(name), bytes).unwrap();
     }
-    let before = if files == Files::Kept { whole_files(&scratch) } else { BTreeMap::new() };
+    let before = if files == Files::Kept {
+        users_files(&scratch, <[Doubt]>::is_empty)
+    } else {
+        BTreeMap::new()
+    };
     let script = script.replace("SELECT disk", &select);
-    scratch.run(&format!("{select} /WRITE\n{script}"));
+    let is_unfinished = scratch.run(&format!("{select} /WRITE\n{script}")).is_incomplete;
     if !before.is_empty() {
-        let after = whole_files(&scratch);
+        // A repair that has no room to part two files leaves both in doubt, and says so.
+        let after = users_files(&scratch, |doubts| is_unfinished || doubts.is_empty());
         for (id, bytes) in &before {
             assert!(after.get(id) == Some(bytes), "the file {id} has been harmed");
         }
     }
-    assert_undone(changed, &scratch, &select);
-}
-
-fn assert_undone(changed: &Changed, scratch: &Scratch, select: &str) {
     scratch.run(&format!("{select} /WRITE /OVERRIDE\nUNDO /ALL"));
-    changed.assert_same_in(scratch);
+    changed.assert_same_in(&scratch);
 }
 
 pub fn tour(bytes: &[u8]) {
@@ -126,5 +130,9 @@ pub fn edit(bytes: &[u8]) {
     let (mut scratch, select) = changed.laid_out();
     scratch.actions = keys::actions(bytes);
     scratch.run(&format!("{select} /WRITE\nEDIT /FID=14"));
-    assert_undone(&changed, &scratch, &select);
+    // An edit may have parted the members of a set.
+    for disk in ["disk", "second"] {
+        scratch.run(&format!("SELECT {disk} /NOMAP /WRITE\nUNDO /ALL"));
+    }
+    changed.assert_same_in(&scratch);
 }
