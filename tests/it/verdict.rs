@@ -88,6 +88,15 @@ fn blocks_that_two_live_files_share_put_both_in_doubt() {
 }
 
 #[test]
+fn the_index_file_keeps_its_claim_when_only_its_backup_header_is_left() {
+    let mut disk = system_disk();
+    let index_header = disk.header(1);
+    disk.patch(JUNK, 202, &(index_header as u16 + 1).to_le_bytes());
+    disk.block(index_header).fill(0);
+    is_in_doubt(&disk, "JUNK.LOG", "VBN 1 to 4: also mapped by the index file");
+}
+
+#[test]
 fn a_deleted_file_that_a_later_deleted_one_overwrote_is_partial() {
     let mut disk = Disk::build(200, &Layout::default(), |volume| {
         for name in ["OLD.TXT;1", "NEW.TXT;1"] {

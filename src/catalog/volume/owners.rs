@@ -9,8 +9,8 @@ use super::reused_blocks;
 use crate::catalog::Doubt;
 use crate::device::Lbn;
 use crate::ods2::{
-    Claim, Claims, Damage, Date, FileBlocks, Generation, HeaderState, Slot, StorageBitmap, Volume,
-    VolumeSet,
+    Claim, Claims, Damage, Date, FileBlocks, FileId, Generation, HeaderState, IndexFile, Slot,
+    StorageBitmap, Volume, VolumeSet,
 };
 use crate::progress::{Cancelled, Progress};
 
@@ -24,7 +24,11 @@ struct Ownership {
     others: Vec<Claim>,
     /// Blocks in use that no header accounts for, if some headers are unreadable.
     unaccounted: RangeSet<Lbn>,
+    /// The blocks of the index file, if its own slot does not claim them.
+    index: RangeSet<Lbn>,
 }
+
+const INDEX_FILE: &str = "the index file";
 
 impl Ownership {
     fn of(volume: &Volume, progress: &dyn Progress) -> Result<Self, Cancelled> {
@@ -55,8 +59,14 @@ impl Ownership {
             )
         });
         let others: Vec<_> = others.into_iter().map(|(_, claim)| claim).collect();
+        let mut index = RangeSet::new();
+        if live.iter().all(|claim| claim.number != FileId::INDEX.number) {
+            let extents = volume.index().into_iter().flat_map(IndexFile::extents);
+            index.extend(extents.filter(|extent| !extent.is_hole()).map(|extent| extent.blocks()));
+        }
         let live = Claims::new(live);
-        let (owned, shared) = live.clusters(1, |_| true);
+        let (owned, mut shared) = live.clusters(1, |_| true);
+        shared.extend(owned.intersection(&index));
         let mut unaccounted = RangeSet::new();
         if !unreadable.is_empty() {
             unaccounted = owned.gaps(&(Lbn(0)..Lbn(u64::MAX))).collect();
@@ -67,7 +77,7 @@ impl Ownership {
             }
         }
         let last_writers = others.iter().map(Claim::blocks).zip(0..).collect();
-        Ok(Self { live, shared, last_writers, others, unaccounted })
+        Ok(Self { live, shared, last_writers, others, unaccounted, index })
     }
 }
 
@@ -105,13 +115,12 @@ impl Owners {
                 let other = claims
                     .filter_map(|claim| Some(set.primary_of(claim.slot(volume)?)))
                     .find(|other| other.lbn != own.lbn);
-                (
-                    part,
-                    other.map_or_else(
-                        || "another part of the same file".to_owned(),
-                        |other| name(&other),
-                    ),
-                )
+                let holder = match other {
+                    Some(other) => name(&other),
+                    None if owners.index.overlaps(&part) => INDEX_FILE.to_owned(),
+                    None => "another part of the same file".to_owned(),
+                };
+                (part, holder)
             };
             owners.shared.overlapping(&blocks).take(most).map(named).collect()
         });
@@ -156,6 +165,11 @@ impl Owners {
                         };
                         parts.insert(common(run, &blocks), name(&writer) + since);
                     }
+                }
+            }
+            if own.id.number != FileId::INDEX.number {
+                for run in owners.index.overlapping(&blocks).take(most) {
+                    parts.insert(common(run, &blocks), INDEX_FILE.to_owned());
                 }
             }
             for (part, claim) in owners.live.covering(blocks).take(most) {
