@@ -53,6 +53,10 @@ impl Contents {
         self.reader.note_known_gaps();
     }
 
+    pub(crate) fn read_whole<'a>(&mut self, buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        self.reader.read_whole(buffer)
+    }
+
     pub(crate) fn is_wholly_lost(&self) -> bool {
         self.reader.is_wholly_lost()
     }

@@ -204,6 +204,14 @@ impl FileReader {
         }
     }
 
+    /// Reads the whole file into `buffer`, which need not be cleared between files.
+    pub(crate) fn read_whole<'a>(&mut self, buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        let size = self.length.next_multiple_of(BLOCK) as usize;
+        buffer.resize(size.max(buffer.len()), 0);
+        self.unreadable.extend(read_tolerantly(&self.file, Lbn(0), &mut buffer[..size]));
+        &buffer[..self.length as usize]
+    }
+
     /// What is wrong with the file's map, and with the blocks read so far.
     pub fn damage(&self) -> Vec<Damage> {
         let vbns = |blocks: std::ops::Range<Lbn>| Vbn::of(blocks.start)..=Vbn(blocks.end.0);

@@ -1,8 +1,9 @@
 //! Searches the records of many files, on several threads but in the order of a listing.
 
-use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use super::lines::{LineFilter, LineSink};
@@ -16,6 +17,8 @@ use crate::rms::{
 
 /// A larger file is searched on its own, with its progress, and its lines shown as they are found.
 const SMALL_FILE_BLOCKS: u64 = 1 << 15;
+/// Up to this size a file is read in one piece, and most are then ruled out at a glance.
+const MOST_BYTES_READ_WHOLE: u64 = 2 << 20;
 /// Short enough for Ctrl-C.
 const BATCH_BLOCKS: u64 = 1 << 17;
 /// What opening a file costs, in blocks read.
@@ -41,9 +44,11 @@ pub enum Finding {
 }
 
 pub struct FileSearch<'a> {
-    pub source: &'a dyn Source,
-    pub pattern: &'a Pattern,
-    pub window: Window,
+    source: &'a dyn Source,
+    pattern: &'a Pattern,
+    window: Window,
+    /// Clearing a new buffer for each file would cost a third as much as filling it.
+    spare: Mutex<Vec<Vec<u8>>>,
 }
 
 /// Whether a word may run from one record into the next, as it does in a program image.
@@ -54,7 +59,11 @@ fn is_unstructured(attributes: &RecordAttributes) -> bool {
         && attributes.record_size().max(attributes.maximum_record_size()).is_multiple_of(512)
 }
 
-impl FileSearch<'_> {
+impl<'a> FileSearch<'a> {
+    pub fn new(source: &'a dyn Source, pattern: &'a Pattern, window: Window) -> Self {
+        Self { source, pattern, window, spare: Mutex::default() }
+    }
+
     /// The files of `selector`. Directories and the file system's own count only if they are named.
     pub fn choose(
         &self,
@@ -148,18 +157,18 @@ impl FileSearch<'_> {
             return Ok(None);
         }
         let is_sequential = attributes.organization() == Organization::Sequential;
-        let fault = match contents.fill_buf() {
-            Ok(whole)
-                if whole.len() as u64 == length
-                    && is_sequential
-                    && self.pattern.rules_out(whole) =>
-            {
+        let fault = if length > MOST_BYTES_READ_WHOLE {
+            self.filter(Watched::new(&mut contents, progress), &attributes, sink)?
+        } else {
+            let mut buffer = self.spare.lock().pop().unwrap_or_default();
+            let whole = contents.read_whole(&mut buffer);
+            let fault = if is_sequential && self.pattern.rules_out(whole) {
                 None
-            }
-            Ok(whole) if whole.len() as u64 == length => {
+            } else {
                 self.filter(Cursor::new(whole), &attributes, sink)?
-            }
-            _ => self.filter(Watched::new(&mut contents, progress), &attributes, sink)?,
+            };
+            self.spare.lock().push(buffer);
+            fault
         };
         Ok(Some(Finding::End { doubts: contents.doubts(), fault }))
     }

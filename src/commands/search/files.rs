@@ -131,7 +131,7 @@ pub fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcom
         selector.specs = selector.specs.into_iter().map(FileSpec::highest_by_default).collect();
     }
     let source = session.selected()?.catalog()?;
-    let search = FileSearch { source, pattern: &pattern, window: window.unwrap_or_default() };
+    let search = FileSearch::new(source, &pattern, window.unwrap_or_default());
     let (files, coverage) = search.choose(&selector, out)?;
     out.unread_headers(&coverage.unread)?;
     for spec in &coverage.unmatched {
