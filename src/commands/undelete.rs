@@ -1,11 +1,12 @@
 use super::verb::Verb;
 use crate::catalog::{Description, States, describe};
 use crate::dcl::{Command, Kind, Parameter, Qualifier, Syntax, SyntaxError, SyntaxFault};
-use crate::recover::undelete::{Outlook, Prospect, Undeletion};
+use crate::recover::undelete::{Outlook, Prospect, Revived, Undeletion};
 use crate::session::operands::no_match;
 use crate::session::operands::{FILE_CONFLICTS, FILE_QUALIFIERS, selector};
 use crate::session::operands::{JSON, OUTPUT};
-use crate::session::{Outcome, Output, Session, messages};
+use crate::session::selection::Selection;
+use crate::session::{Failure, Outcome, Output, Session, messages};
 
 pub const VERBS: &[Verb] = &[Verb {
     syntax: Syntax {
@@ -43,6 +44,21 @@ fn list(prospect: &Prospect, out: &Output<'_>) -> Outcome {
         .iter()
         .filter(|_| *outlook != Outlook::Erased)
         .try_for_each(|damage| out.line(format_args!("    {damage}")))
+}
+
+fn revive(
+    undeletion: &Undeletion,
+    selection: &Selection,
+    out: &Output<'_>,
+) -> Result<Vec<Revived>, Failure> {
+    let revived = undeletion.revive(out)?;
+    for (member, blocks) in selection.members.iter().zip(undeletion.contested()) {
+        if let Some(lbn) = member.disk.first_gathered(&blocks) {
+            let fault = format!("LBN {lbn} of {} belongs to more than one file", member.name);
+            return Err(messages::bad_structure(fault).into());
+        }
+    }
+    Ok(revived)
 }
 
 fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
@@ -83,7 +99,8 @@ fn run(session: &mut Session, command: &Command, out: &Output<'_>) -> Outcome {
     if prospects.is_empty() {
         return Err(messages::nothing_deleted().because([messages::how_to_carve()]).into());
     }
-    for file in session.selected_mut()?.change(&command.text, |_| Ok(undeletion.revive(out)?))? {
+    let work = |selection: &Selection| revive(&undeletion, selection, out);
+    for file in session.selected_mut()?.change(&command.text, work)? {
         out.say(if file.path == file.old_path {
             messages::undeleted(&file.path, file.id)
         } else {

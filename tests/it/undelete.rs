@@ -175,3 +175,22 @@ fn without_room_for_the_entry_nothing_is_written() {
     ran.fails("E-NOROOM");
     assert!(sandbox.read("disk") == disk.0);
 }
+
+#[test]
+fn nothing_is_written_through_a_bitmap_whose_map_has_strayed() {
+    let sound = office(Level::Two);
+    for (target, is_sealed) in [(sound.data(ALPHA), true), (sound.header(ALPHA), false)] {
+        let (mut disk, first) = (sound.clone(), target - 1);
+        let header = disk.header(2);
+        disk.put(header, 202, &(first as u16).to_le_bytes());
+        if is_sealed {
+            disk.seal_at(header, 510);
+        }
+        disk.block(target).fill(0xFF);
+        let sandbox = Sandbox::with_disk(&disk.0);
+        sandbox
+            .run("SELECT disk /WRITE\nUNDELETE /FID=22")
+            .fails(&format!("LBN {target} of disk belongs to more"));
+        assert!(sandbox.read("disk") == disk.0);
+    }
+}

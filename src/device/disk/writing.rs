@@ -51,6 +51,12 @@ impl Disk {
         Ok(())
     }
 
+    /// The first of `blocks` that the open change is waiting to write.
+    pub fn first_gathered(&self, blocks: &RangeSet<Lbn>) -> Option<Lbn> {
+        let layers = self.layers.read();
+        layers.gathering.as_ref()?.blocks.keys().copied().find(|lbn| blocks.contains(lbn))
+    }
+
     /// Drops the open change. Returns whether part of it had already been sent on, and so needs an UNDO.
     pub fn abandon(&self) -> bool {
         self.layers.write().gathering.take().is_some_and(|change| change.is_recorded)

@@ -3,15 +3,19 @@
 mod prospects;
 mod revive;
 
+use std::ops::Range;
+
 use prospects::Assessor;
 pub use prospects::{Outlook, Prospect};
+use rangemap::RangeSet;
 pub use revive::Revived;
 
 use crate::catalog::volume::VolumeSource;
 use crate::catalog::{self, Coverage, Selector};
+use crate::device::Lbn;
 use crate::ods2::edit::Editor;
 use crate::ods2::quota::QuotaFile;
-use crate::ods2::{Census, Error, VolumeSet};
+use crate::ods2::{Census, Claim, Error, FileId, IndexFile, MemberCensus, Volume, VolumeSet};
 use crate::progress::{Position, Progress};
 
 pub struct Undeletion {
@@ -20,6 +24,25 @@ pub struct Undeletion {
     /// In file number order.
     pub prospects: Vec<Prospect>,
     pub coverage: Coverage,
+}
+
+/// The blocks that two files map. The index file and the bitmap count even if their headers are damaged.
+fn contested(volume: &Volume, census: &MemberCensus) -> RangeSet<Lbn> {
+    let is_ordinary = |claim: &Claim| {
+        let header = &census.slots[claim.number as usize];
+        let file = if header.is_primary { claim.number } else { header.back_link.number };
+        census.upholds(claim) && ![FileId::INDEX.number, FileId::BITMAP.number].contains(&file)
+    };
+    let (mut mapped, mut contested) = census.claims.clusters(1, is_ordinary);
+    let bitmap = volume.slot(FileId::BITMAP.number).ok();
+    let index = volume.index().into_iter().flat_map(IndexFile::extents);
+    for extent in index.chain(bitmap.iter().flat_map(|slot| slot.header.extents())) {
+        let blocks = extent.blocks();
+        let common = |run: &Range<Lbn>| run.start.max(blocks.start)..run.end.min(blocks.end);
+        contested.extend(mapped.overlapping(&blocks).map(common));
+        mapped.insert(blocks);
+    }
+    contested
 }
 
 impl Undeletion {
@@ -46,6 +69,12 @@ impl Undeletion {
         }
         prospects.sort_by_key(|prospect| (prospect.slot.id.rvn, prospect.slot.id.number));
         Ok(Self { set: set.clone(), census, prospects, coverage })
+    }
+
+    /// For each member of the set, the blocks where a write might destroy another file's data.
+    pub fn contested(&self) -> impl Iterator<Item = RangeSet<Lbn>> {
+        let members = self.set.members().iter().zip(&self.census.members);
+        members.map(|(volume, census)| contested(volume, census))
     }
 
     /// Revives every file that can be. On an error the caller must discard the writes.
