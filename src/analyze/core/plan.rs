@@ -8,12 +8,12 @@ use super::index_bitmap;
 use super::index_map::Mapper;
 use super::need::Need;
 use super::survey::{Start, Survey};
-use crate::device::{Block, BlockDevice, Lbn, Overlay};
+use crate::device::{Block, BlockDevice, Lbn, Overlay, common};
 use crate::ods2::fields::hm2;
 use crate::ods2::successor::is_partition_table;
 use crate::ods2::{
-    BITS_PER_BLOCK, Claims, Error, Extent, FileId, Header, HomeBlock, IndexFile, Mapping, Slot,
-    StorageBitmap, Vbn, Volume,
+    BITS_PER_BLOCK, Claim, Claims, Error, Extent, FileId, Header, HomeBlock, IndexFile, Mapping,
+    Slot, StorageBitmap, Vbn, Volume,
 };
 use crate::progress::Unwatched;
 use crate::recover::Allocation;
@@ -176,6 +176,16 @@ impl Plan {
         for blocks in mapped.chain(self.blocks.keys().map(|&lbn| lbn..lbn + 1)) {
             if let Some((shared, _)) = claims.covering(blocks).next() {
                 return Err(Need::Block(shared.start.0));
+            }
+        }
+        // The length of a new BITMAP.SYS rests on the size in the control block alone.
+        let bitmap = volume.slot(FileId::BITMAP.number)?;
+        for extent in bitmap.header.extents().filter(|_| self.blocks.contains_key(&bitmap.lbn)) {
+            let others = claims.iter().filter(|claim| claim.number != bitmap.id.number);
+            let taken = others.map(Claim::extent).chain(index.extents());
+            let shared = taken.map(|other| common(&other.blocks(), &extent.blocks()));
+            if let Some(first) = shared.filter(|run| !run.is_empty()).map(|run| run.start).min() {
+                return Err(Need::Block(first.0));
             }
         }
         for &lbn in self.blocks.keys() {

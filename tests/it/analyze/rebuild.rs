@@ -133,7 +133,12 @@ fn without_evidence_it_says_what_it_needs_and_changes_nothing() {
     let mut partitioned = wiped(&disk, &[homes.clone(), index.clone()].concat());
     partitioned.put(1, 0, b"EFI PART");
     let shifted = Disk([vec![0; 64 * 512], wiped(&disk, &homes).0].concat());
+    // The bitmap of a volume of this size would run on over the files.
+    let mut oversized = wiped(&disk, &bitmap);
+    oversized.put(disk.data(2), 4, &(1u32 << 20).to_le_bytes());
+    oversized.seal_at(disk.data(2), 510);
     for (damaged, need) in [
+        (oversized, "belongs to a file"),
         (wiped(&disk, &[bitmap, vec![disk.data(2)]].concat()), "one storage control block"),
         (wiped(&disk, &[homes, index, reserved].concat()), "where the index file starts"),
         (partitioned, "partition table"),
