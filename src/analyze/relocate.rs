@@ -7,7 +7,7 @@ use rangemap::RangeSet;
 
 use super::chains::{is_aligned, is_movable};
 use super::{Analysis, findings};
-use crate::device::{BLOCK_SIZE, BlockDevice, Lbn};
+use crate::device::{BLOCK_SIZE, BlockDevice, Lbn, common};
 use crate::ods2::edit::Editor;
 use crate::ods2::{Chain, Characteristics, Error, Extent, FileBlocks, FileId, LinkFault, Slot};
 use crate::progress::Position;
@@ -71,8 +71,7 @@ fn move_parts(
                 .chain([&*own])
                 .flat_map(|runs| runs.overlapping(&blocks))
                 .filter(|_| !extent.is_hole());
-            let clashes: RangeSet<Lbn> =
-                clashing.map(|run| run.start.max(blocks.start)..run.end.min(blocks.end)).collect();
+            let clashes: RangeSet<Lbn> = clashing.map(|run| common(run, &blocks)).collect();
             let mut next = blocks.start;
             for clash in clashes.into_iter().chain([blocks.end..blocks.end]) {
                 let vbns = position + clash.start.0 - blocks.start.0

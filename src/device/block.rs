@@ -18,6 +18,11 @@ pub fn length_of(blocks: &Range<Lbn>) -> u64 {
     blocks.end.0.saturating_sub(blocks.start.0)
 }
 
+/// The part that two ranges share, which is empty if they do not overlap.
+pub fn common<T: Ord + Copy>(this: &Range<T>, that: &Range<T>) -> Range<T> {
+    this.start.max(that.start)..this.end.min(that.end)
+}
+
 impl Add<u64> for Lbn {
     type Output = Self;
 

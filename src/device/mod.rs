@@ -13,8 +13,8 @@ pub(crate) mod stream;
 pub(crate) mod tape;
 mod tolerant;
 
-pub(crate) use block::length_of;
 pub use block::{BLOCK_SIZE, Block, BlockDevice, DeviceError, Lbn, Suspect, View};
+pub(crate) use block::{common, length_of};
 pub use memory::MemoryDevice;
 pub(crate) use overlay::Overlay;
 pub(crate) use scan::{Piece, Scan};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rangemap::RangeMap;
 
 use super::file::{File, Overlap};
-use crate::device::Lbn;
+use crate::device::{Lbn, common};
 use crate::ods2::Generation;
 
 /// One is enough to put a file in doubt; a few say who else to look at.
@@ -40,13 +40,13 @@ pub(super) fn find_overlaps(files: &mut [File]) {
     for index in order {
         for blocks in files[index].extents.clone().into_iter().map(|extent| extent.blocks()) {
             for (run, &earlier) in last_writers.overlapping(&blocks) {
-                let common = run.start.max(blocks.start)..run.end.min(blocks.end);
+                let part = common(run, &blocks);
                 if earlier != index
                     && (files[earlier].is_current() || age(&files[earlier]) == age(&files[index]))
                 {
-                    note(&mut files[index], earlier, Some(common.clone()));
+                    note(&mut files[index], earlier, Some(part.clone()));
                 }
-                note(&mut files[earlier], index, Some(common));
+                note(&mut files[earlier], index, Some(part));
             }
             last_writers.insert(blocks, index);
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rangemap::RangeSet;
 
 use super::{Extent, Generation, HeaderState, Slot, Volume};
-use crate::device::Lbn;
+use crate::device::{Lbn, common};
 use crate::progress::{Cancelled, Progress};
 
 /// One extent of one header. It is kept small: a volume may have millions.
@@ -117,7 +117,7 @@ impl Claims {
             let claim = reaching
                 .filter(|claim| claim.blocks().end > blocks.start)
                 .or(self.claims.get(started))?;
-            let part = claim.blocks().start.max(blocks.start)..claim.blocks().end.min(blocks.end);
+            let part = common(&claim.blocks(), &blocks);
             blocks.start = part.end;
             (!part.is_empty()).then_some((part, claim))
         })

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rangemap::RangeSet;
 
 use super::Extent;
-use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View, common};
 
 /// Blocks that a file may have beyond the size of its disks before its map counts as absurd.
 /// An image that was cut short has such files.
@@ -115,7 +115,7 @@ impl FileBlocks {
         self.extents().filter(move |(_, on, extent)| *on == rvn && !extent.is_hole()).flat_map(
             |(first, _, extent)| {
                 blocks.overlapping(extent.blocks()).map(move |run| {
-                    let part = run.start.max(extent.lbn)..run.end.min(extent.blocks().end);
+                    let part = common(run, &extent.blocks());
                     (
                         Vbn(first.0 + part.start.0 - extent.lbn.0)
                             ..=Vbn(first.0 + part.end.0 - 1 - extent.lbn.0),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::reused_blocks;
 use crate::catalog::Doubt;
-use crate::device::Lbn;
+use crate::device::{Lbn, common};
 use crate::ods2::{
     Claim, Claims, Damage, Date, FileBlocks, FileId, Generation, HeaderState, IndexFile, Slot,
     StorageBitmap, Volume, VolumeSet,
@@ -83,10 +83,6 @@ impl Ownership {
 
 /// The ownership of each member of a set, by RVN.
 pub struct Owners(FxHashMap<u8, Ownership>);
-
-fn common(this: &Range<Lbn>, that: &Range<Lbn>) -> Range<Lbn> {
-    this.start.max(that.start)..this.end.min(that.end)
-}
 
 impl Owners {
     pub fn of(set: &VolumeSet, progress: &dyn Progress) -> Result<Self, Cancelled> {

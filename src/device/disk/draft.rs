@@ -9,7 +9,7 @@ use super::DiskError;
 use super::change::{Addressing, Run};
 use super::ledger::ChangeLog;
 use super::record::{Marks, Purpose};
-use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, read_tolerantly};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, common, read_tolerantly};
 
 /// Where the newest bytes of some blocks are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -87,9 +87,7 @@ impl Draft {
 
     /// The parts of `blocks` that it holds.
     pub fn held_within(&self, blocks: Range<Lbn>) -> impl Iterator<Item = Range<Lbn>> {
-        self.overlay
-            .overlapping(blocks.clone())
-            .map(move |(held, _)| held.start.max(blocks.start)..held.end.min(blocks.end))
+        self.overlay.overlapping(blocks.clone()).map(move |(held, _)| common(held, &blocks))
     }
 
     /// Reads blocks from one run that [`Self::held_within`] gave.

@@ -6,7 +6,7 @@ use rangemap::RangeSet;
 
 use super::{Disk, Layers};
 use crate::device::block::bytes_from;
-use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View, common};
 
 impl Layers {
     fn drafted(&self, blocks: Range<Lbn>) -> impl Iterator<Item = Range<Lbn>> {
@@ -51,7 +51,7 @@ impl Disk {
 
     fn note_forced(&self, layers: &Layers, blocks: Range<Lbn>) {
         for run in layers.forced.overlapping(&blocks) {
-            self.forced_reads.lock().insert(run.start.max(blocks.start)..run.end.min(blocks.end));
+            self.forced_reads.lock().insert(common(run, &blocks));
         }
     }
 }

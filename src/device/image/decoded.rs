@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::numbers::BLOCK_BYTES;
 use super::unpack::Wrapper;
 use super::{Format, OpenError};
-use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View};
+use crate::device::{BLOCK_SIZE, BlockDevice, DeviceError, Lbn, Suspect, View, common};
 
 /// The disk that an image file or a block device holds.
 #[derive(Debug)]
@@ -208,6 +208,6 @@ fn first_within(set: &RangeSet<u64>, origin: u64, blocks: &Range<Lbn>) -> Option
     if wanted.is_empty() {
         return None;
     }
-    let found = set.overlapping(&wanted).next()?;
-    Some(Lbn(found.start.max(wanted.start) - origin)..Lbn(found.end.min(wanted.end) - origin))
+    let found = common(set.overlapping(&wanted).next()?, &wanted);
+    Some(Lbn(found.start - origin)..Lbn(found.end - origin))
 }

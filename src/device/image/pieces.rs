@@ -10,7 +10,7 @@ use super::backing::Backing;
 use super::numbers::{BLOCK_BYTES, blocks_holding};
 use super::packed::Packed;
 use super::run::{Guides, Run, Source, Table};
-use crate::device::{Lbn, Suspect};
+use crate::device::{Lbn, Suspect, common};
 use crate::vms::text::counted;
 
 /// 256 GiB of data in chunks of the usual 64 KiB.
@@ -97,7 +97,7 @@ impl<'a> PieceBuilder<'a> {
     /// Notes that `bytes` of the file are in use, so that no piece can lie there too.
     pub fn claim(&mut self, bytes: Range<u64>) {
         for taken in self.claimed.overlapping(&bytes) {
-            self.contested.insert(taken.start.max(bytes.start)..taken.end.min(bytes.end));
+            self.contested.insert(common(taken, &bytes));
         }
         self.claimed.insert(bytes);
     }

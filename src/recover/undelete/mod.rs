@@ -3,8 +3,6 @@
 mod prospects;
 mod revive;
 
-use std::ops::Range;
-
 use prospects::Assessor;
 pub use prospects::{Outlook, Prospect};
 use rangemap::RangeSet;
@@ -12,7 +10,7 @@ pub use revive::Revived;
 
 use crate::catalog::volume::VolumeSource;
 use crate::catalog::{self, Coverage, Selector};
-use crate::device::Lbn;
+use crate::device::{Lbn, common};
 use crate::ods2::edit::Editor;
 use crate::ods2::quota::QuotaFile;
 use crate::ods2::{Census, Claim, Error, FileId, IndexFile, MemberCensus, Volume, VolumeSet};
@@ -38,8 +36,7 @@ fn contested(volume: &Volume, census: &MemberCensus) -> RangeSet<Lbn> {
     let index = volume.index().into_iter().flat_map(IndexFile::extents);
     for extent in index.chain(bitmap.iter().flat_map(|slot| slot.header.extents())) {
         let blocks = extent.blocks();
-        let common = |run: &Range<Lbn>| run.start.max(blocks.start)..run.end.min(blocks.end);
-        contested.extend(mapped.overlapping(&blocks).map(common));
+        contested.extend(mapped.overlapping(&blocks).map(|run| common(run, &blocks)));
         mapped.insert(blocks);
     }
     contested

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::catalog::volume::{is_erased, reused_blocks};
 use crate::catalog::{Doubt, File};
-use crate::device::Lbn;
+use crate::device::{Lbn, common};
 use crate::ods2::names::Namer;
 use crate::ods2::{
     Census, Chain, Claim, Claims, Damage, Date, Error, Extent, FileBlocks, FileId, HeaderState,
@@ -84,9 +84,7 @@ fn overlaps(
     owners: &RangeMap<Lbn, FileId>,
     blocks: Range<Lbn>,
 ) -> impl Iterator<Item = (Range<Lbn>, FileId)> {
-    owners
-        .overlapping(blocks.clone())
-        .map(move |(run, &id)| (run.start.max(blocks.start)..run.end.min(blocks.end), id))
+    owners.overlapping(blocks.clone()).map(move |(run, &id)| (common(run, &blocks), id))
 }
 
 impl<'a> Assessor<'a> {
