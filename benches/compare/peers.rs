@@ -21,8 +21,14 @@ fn block_searches(bench: &Bench) -> Result<()> {
         let ours = search(image, "/STRING=NEEDLE_IN_A_HAYSTACK");
         Contest::new(work, ours, &format!("rg -a -c -F NEEDLE_IN_A_HAYSTACK {image}"))
     };
+    let read_half = "dd if=random bs=256K count=4096 > /dev/null";
     bench.hold(&[
         string("SEARCH /STRING, 2 GiB", "random"),
+        Contest::new(
+            "The same, beside two reads at once of half the image each",
+            search("random", "/STRING=NEEDLE_IN_A_HAYSTACK"),
+            &format!("{read_half} & {read_half} skip=4096 && wait"),
+        ),
         Contest::new(
             "SEARCH /LONGWORD, 2 GiB",
             search("random", "/LONGWORD=%X4B4C4F56"),

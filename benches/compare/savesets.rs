@@ -37,7 +37,8 @@ pub fn section(bench: &Bench) -> Result<()> {
     bench.shell(&format!("{extract} && rm out/*.jsonl && tar -cf files.tar out && sync"))?;
     Contest::print_heading();
     bench.hold(&[
-        Contest::new("DIRECTORY of a 1 GiB save set", list, "cat set > /dev/null"),
+        Contest::new("DIRECTORY of a 1 GiB save set", list.clone(), "cat set > /dev/null"),
+        Contest::new("The same, beside one CRC of the whole file", list, "cksum set"),
         Contest::new(
             "The same, cached in 1 MiB units",
             on("bulk", "DIRECTORY"),
