@@ -159,9 +159,9 @@ impl HomeBlock {
         allowed.min(super::FileId::HIGHEST_NUMBER.into()) as u32
     }
 
-    /// How many file numbers are reserved.
+    /// How many file numbers are reserved. Every volume reserves the first five, whatever the field says.
     pub fn reserved_files(&self) -> u32 {
-        hm2::RESFILES.get(&self.0) as u32
+        hm2::RESFILES.get(&self.0).max(5) as u32
     }
 
     /// The place of this volume in its set; 0 if it stands alone.

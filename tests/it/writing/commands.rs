@@ -51,6 +51,15 @@ fn nothing_is_guessed_and_nothing_is_half_done() {
 }
 
 #[test]
+fn the_bitmap_is_the_file_systems_own_whatever_the_home_block_says() {
+    let mut disk = office(Level::Two);
+    disk.put(1, 34, &[1, 0]);
+    disk.seal_at(1, 58);
+    disk.seal_at(1, 510);
+    Sandbox::with_disk(&disk.0).refuses("DELETE [000000]BITMAP.SYS;1", "file system's own");
+}
+
+#[test]
 fn the_default_directory_and_exclusions_narrow_the_choice() {
     let sandbox = in_office();
     sandbox.change(
