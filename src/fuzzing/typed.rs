@@ -108,7 +108,9 @@ pub fn mutate(input: &mut Vec<u8>, below: &mut dyn FnMut(usize) -> usize) {
             _ if below(8) == 0 => format!(" /NO{name}"),
             Takes::Nothing => format!(" /{name}"),
             Takes::Optional(_) if below(2) == 0 => format!(" /{name}"),
-            Takes::Optional(Kind::Keywords(words)) | Takes::Required(Kind::Keywords(words)) => {
+            Takes::Optional(Kind::Keywords(words)) | Takes::Required(Kind::Keywords(words))
+                if !words.is_empty() =>
+            {
                 let word = words[below(words.len())];
                 if below(2) == 0 {
                     format!(" /{name}={word}")
